@@ -1,0 +1,27 @@
+"""Wording shared by messages, logs and reports."""
+
+from collections.abc import Iterable
+
+COLOUR_NAMES = {"R": "red", "G": "green", "B": "blue", "W": "white", "Y": "second white"}
+
+
+def printable(text: str) -> str:
+    """Spell out whatever could move a cursor, start a line or reorder text."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def ranges(numbers: Iterable[int]) -> str:
+    """1, 2, 3, 7 as "1-3, 7"."""
+    runs: list[list[int]] = []
+    for number in sorted(numbers):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)
