@@ -1,0 +1,1 @@
+"""Bytes to waveforms, and waveforms to devices."""
