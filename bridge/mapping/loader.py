@@ -1,0 +1,62 @@
+"""From a file to a compiled mapping, or to every reason why not."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from bridge.mapping import rig, schema
+from bridge.mapping.output import compile_output, count_pixels
+from bridge.mapping.plan import Mapping, OutputPlan
+from bridge.mapping.problems import MappingError, Report, place
+from bridge.mapping.reading import parse, read_text
+from bridge.mapping.validation import validate
+
+
+def load(path: str | os.PathLike[str]) -> Mapping:
+    """Read and compile a mapping file, touching no device or network. Raises MappingError."""
+    return compile_text(read_text(Path(path)), Path(path))
+
+
+def compile_text(text: str, path: Path) -> Mapping:
+    document = parse(text, str(path))
+    report = Report()
+    tables = document.pop("output", None)
+    settings, _ = validate(schema.Settings, document, (), report)
+    if settings:
+        rig.check_settings(settings, report)
+    outputs = _compile_outputs(tables, report)
+    if settings and not report.errors:
+        mapping = Mapping(path, settings, tuple(outputs), ())
+        rig.check_patch(mapping, report)
+        if not report.errors:
+            return replace(mapping, warnings=tuple(place(report.warnings, str(path), text)))
+    raise MappingError(place(report.errors, str(path), text))
+
+
+def _compile_outputs(tables: Any, report: Report) -> list[OutputPlan]:
+    if not tables or not isinstance(tables, list):
+        advice = "write [[output]], with double brackets." if tables else "is missing. Add an [[output]] table."
+        report.error(("output",), f"{advice} `ledbridge init` writes an example.")
+        return []
+    if len(tables) > schema.MAX_OUTPUTS:
+        report.error(
+            ("output", schema.MAX_OUTPUTS),
+            f"there are {len(tables):,} outputs, and the limit is {schema.MAX_OUTPUTS}. Split the rig among more nodes.",
+        )
+        return []
+    checked = [validate(schema.Output, table, ("output", n), report) for n, table in enumerate(tables)]
+    specs = {position: spec for position, (spec, _) in enumerate(checked) if spec}
+    rig.check_unique(specs, report)
+    pixels = 0
+    for position, spec in specs.items():
+        pixels += count_pixels(spec)
+        if pixels > schema.MAX_PIXELS:
+            report.error(
+                ("output", position, "chips"),
+                f"this takes the rig to {pixels:,} pixels, and the limit is {schema.MAX_PIXELS:,}. "
+                "Split it among more nodes.",
+            )
+            return []
+    plans = [compile_output(spec, checked[n][1], ("output", n), report) for n, spec in specs.items()]
+    return [plan for plan in plans if plan]

@@ -1,0 +1,132 @@
+"""A compiled mapping: index arrays and tables, with nothing left to work out for each frame."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridge.chips import Chip
+from bridge.chips.packing import Framer
+from bridge.mapping import schema
+from bridge.mapping.problems import Problem
+from bridge.mapping.values import COLOURS
+
+Indexes = NDArray[np.intp]
+Floats = NDArray[np.float32]
+
+SLOTS = 512
+#: An output's levels are its universes end to end, then these two constants, which the indexes below reach.
+CONSTANTS = b"\x00\xff"
+ZERO, FULL = -2, -1
+
+
+def colours_of(order: str) -> str:
+    """The colours that are wired, in the order that consoles use."""
+    return "".join(colour for colour in COLOURS if colour in order)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    spec: schema.Pixels
+    first: int  # its first pixel on the chain, from 0
+    format: str
+    pixel_of: Indexes  # for each of its chain pixels, the console pixel; -1 is dark
+    #: For each console pixel and each of its channels: universe * SLOTS + channel - 1.
+    addresses: Indexes
+
+    @property
+    def on_chain(self) -> slice:
+        return slice(self.first, self.first + len(self.pixel_of))
+
+
+@dataclass(frozen=True, eq=False)
+class Gather:
+    """Where each value is in an output's levels. An 8-bit value is its own fine byte, which makes it level * 257."""
+
+    coarse: Indexes
+    fine: Indexes
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    blocks: tuple[Block, ...]
+    universes: tuple[int, ...]  # all that the output reads, in the order of its levels
+    pixel_universes: frozenset[int]
+    colours: Gather  # [pixel, channel in wire order]
+    pixel_dimmers: Gather | None  # [pixel]
+    gains: tuple[int, ...] | None  # for each channel in wire order
+    master: int | None
+    lit: NDArray[np.bool_]  # [pixel]: false where skipped or mapped to 0
+    extract: NDArray[np.bool_] | None  # [pixel]
+    trim: Floats | None  # [pixel, channel]
+
+
+@dataclass(frozen=True, eq=False)
+class Currents:
+    """For each channel of a pixel, in wire order."""
+
+    ceilings: tuple[int, ...]  # the highest gain code allowed
+    tables_ma: tuple[tuple[float, ...], ...]  # the current at each code
+
+    def at(self, gains: tuple[int, ...]) -> list[float]:
+        return [table[code] for table, code in zip(self.tables_ma, gains, strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class OutputPlan:
+    spec: schema.Output
+    chip: Chip
+    order: str
+    pixels: int
+    depth: int  # bits for each channel
+    currents: Currents
+    framer: Framer
+    dither_phases: int
+    layout: Layout
+
+    @property
+    def name(self) -> str:
+        return self.spec.name
+
+    @property
+    def colours(self) -> str:
+        return colours_of(self.order)
+
+    @property
+    def gain_channels(self) -> int:
+        if self.spec.gain is None:
+            return 0
+        return 1 if self.spec.gain.shared else len(self.colours)
+
+    @property
+    def peak_ma(self) -> float:
+        """With every mapped pixel at full and the gain at its ceiling, before any power limit."""
+        trim = np.ones((self.pixels, len(self.order))) if self.layout.trim is None else self.layout.trim
+        full = trim[self.layout.lit].sum(axis=0, dtype=np.float64) @ self.currents.at(self.currents.ceilings)
+        return float(full * self.spec.brightness)
+
+    def ma_by_colour(self, gains: tuple[int, ...]) -> dict[str, float]:
+        currents = self.currents.at(gains)
+        return {colour: currents[self.order.index(colour)] for colour in self.colours}
+
+    def framer_for(self, chips: int) -> Framer:
+        return Framer(self.chip, chips, self.depth, self.framer.encoder.speed_hz, self.spec.waveform_bits)
+
+
+@dataclass(frozen=True, eq=False)
+class Mapping:
+    path: Path
+    settings: schema.Settings
+    outputs: tuple[OutputPlan, ...]
+    warnings: tuple[Problem, ...]
+
+    @cached_property
+    def universes(self) -> list[int]:
+        return sorted({number for output in self.outputs for number in output.layout.universes})
+
+    def port_address(self, universe: int) -> int | None:
+        """The Art-Net number of a universe, if Art-Net can reach it."""
+        number = universe - 1 + self.settings.artnet.first_port_address
+        return number if self.settings.artnet.enabled and number <= 32767 else None
