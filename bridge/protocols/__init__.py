@@ -1,0 +1,1 @@
+"""Art-Net and sACN bytes to and from typed packets."""

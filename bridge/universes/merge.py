@@ -1,0 +1,52 @@
+"""Several sources to one set of levels."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridge.universes.packets import DARK, SLOTS
+from bridge.universes.source import Source
+
+_IGNORED = -1
+
+
+def _array(slots: bytes | None) -> NDArray[np.uint8]:
+    return np.frombuffer(slots or DARK, np.uint8)
+
+
+def note_changes(source: Source, levels: bytes, stamp: int) -> None:
+    """For LTP. A new source starts from zeros, so a console that joins with its faders down takes nothing."""
+    if source.changed_at is None:
+        source.changed_at = np.zeros(SLOTS, np.int64)
+    source.changed_at[_array(levels) != _array(source.levels)] = stamp
+
+
+def _ranks(source: Source) -> NDArray[np.int16]:
+    if source.slot_priorities is None:
+        return np.full(SLOTS, source.priority, np.int16)
+    ranks = np.minimum(_array(source.slot_priorities), 200).astype(np.int16)
+    ranks[ranks == 0] = _IGNORED
+    return ranks
+
+
+def merge(sources: list[Source], ltp: bool) -> bytes:
+    """For each slot the highest priority wins, then the latest change under LTP, then the highest level.
+
+    Also marks each source as winning or not.
+    """
+    if all(source.slot_priorities is None for source in sources):
+        top = max(source.priority for source in sources)
+        for source in sources:
+            source.winning = source.priority == top
+        sources = [source for source in sources if source.winning]
+        if len(sources) == 1:
+            return sources[0].levels or DARK
+    ranks = np.stack([_ranks(source) for source in sources])
+    eligible = (ranks == ranks.max(axis=0)) & (ranks != _IGNORED)
+    for source, wins in zip(sources, eligible.any(axis=1).tolist(), strict=True):
+        source.winning = wins
+    if ltp:
+        never = np.zeros(SLOTS, np.int64)
+        stamps = np.stack([never if source.changed_at is None else source.changed_at for source in sources]) * eligible
+        eligible &= stamps == stamps.max(axis=0)
+    merged: NDArray[np.uint8] = (np.stack([_array(source.levels) for source in sources]) * eligible).max(axis=0)
+    return merged.tobytes()

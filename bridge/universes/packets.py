@@ -1,0 +1,39 @@
+"""What the core takes, in the same shape from either protocol."""
+
+from dataclasses import dataclass
+
+ARTNET = "artnet"
+SACN = "sacn"
+PROTOCOL_NAMES = {ARTNET: "Art-Net", SACN: "sACN"}
+
+SLOTS = 512
+DARK = bytes(SLOTS)
+
+LEVELS = 0x00
+PER_ADDRESS_PRIORITY = 0xDD
+
+PREVIEW = 0x80
+TERMINATED = 0x40
+FORCE_SYNC = 0x20
+
+
+@dataclass(slots=True)
+class Dmx:
+    protocol: str
+    number: int  # the sACN universe, or the Art-Net Port-Address
+    sender: bytes  # the CID, or Art-Net's Physical byte
+    sequence: int
+    slots: bytes
+    name: bytes = b""
+    priority: int | None = None  # Art-Net has none
+    sync_address: int = 0
+    options: int = 0
+    start_code: int = LEVELS
+
+
+@dataclass(slots=True)
+class Sync:
+    protocol: str
+    sender: bytes = b""
+    sequence: int = 0
+    sync_address: int = 0

@@ -1,0 +1,37 @@
+"""Who has appeared and who has left: once for each sender, however many universes it sends."""
+
+from collections import Counter, deque
+from typing import NamedTuple
+
+from bridge.universes.packets import SACN
+from bridge.universes.source import Source
+
+
+class News(NamedTuple):
+    source: Source
+    what: str  # "appeared", "ended its stream", "fell silent" or "was dropped"
+
+
+def _identity(source: Source) -> tuple[bytes, str]:
+    return source.sender if source.protocol == SACN else b"", source.address
+
+
+class Roll:
+    def __init__(self) -> None:
+        self.news: deque[News] = deque(maxlen=256)
+        self._streams: Counter[tuple[bytes, str]] = Counter()
+
+    @property
+    def addresses(self) -> set[str]:
+        return {address for _, address in self._streams}
+
+    def joined(self, source: Source) -> None:
+        self._streams[_identity(source)] += 1
+        if self._streams[_identity(source)] == 1:
+            self.news.append(News(source, "appeared"))
+
+    def left(self, source: Source, how: str) -> None:
+        self._streams[_identity(source)] -= 1
+        if not self._streams[_identity(source)]:
+            del self._streams[_identity(source)]
+            self.news.append(News(source, how))

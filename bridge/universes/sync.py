@@ -1,0 +1,73 @@
+"""ArtSync and sACN synchronisation: which sources wait for a sync packet, and which a sync packet releases."""
+
+from bridge.universes.packets import ARTNET, Sync
+from bridge.universes.source import NEVER, SACN_TIMEOUT_S, STALE_WINDOW, Source, sequence_step
+from bridge.universes.universe import Universe
+
+ARTSYNC_TIMEOUT_S = 4.0
+
+
+def frozen(source: Source, now: float) -> bool:
+    """Its own sync packets have stopped, and a clear Force_Synchronization bit asks us to wait for them."""
+    return source.own_sync_at != NEVER and not source.force_sync and now - source.synced_at >= SACN_TIMEOUT_S
+
+
+def holds(source: Source, universe: Universe, now: float) -> bool:
+    if source.protocol == ARTNET:
+        recent = now - source.synced_at < ARTSYNC_TIMEOUT_S
+        return recent and (len(universe.sources) == 1 or len(universe.artnet_addresses) == 1)
+    return now - source.synced_at < SACN_TIMEOUT_S or frozen(source, now)
+
+
+class Followers:
+    """Sources by what can sync them: an sACN sync address, or an Art-Net sender's IP address."""
+
+    def __init__(self) -> None:
+        self._by_key: dict[int | str, dict[Source, Universe]] = {}
+
+    @property
+    def sync_addresses(self) -> list[int]:
+        """Oldest first."""
+        return [key for key in self._by_key if isinstance(key, int)]
+
+    def add(self, source: Source, universe: Universe) -> None:
+        if key := _key(source):
+            self._by_key.setdefault(key, {})[source] = universe
+
+    def remove(self, source: Source) -> None:
+        if key := _key(source):
+            del self._by_key[key][source]
+            if not self._by_key[key]:
+                del self._by_key[key]
+
+    def change_address(self, source: Source, universe: Universe, sync_address: int) -> None:
+        self.remove(source)
+        source.sync_address = sync_address
+        source.synced_at = source.own_sync_at = NEVER
+        self.add(source, universe)
+
+    def released_by(self, packet: Sync, address: str, now: float) -> list[tuple[Source, Universe]]:
+        released = []
+        for source, universe in self._by_key.get(
+            address if packet.protocol == ARTNET else packet.sync_address, {}
+        ).items():
+            if packet.protocol == ARTNET or _obeys(source, packet, now):
+                source.synced_at = now
+                released.append((source, universe))
+        return released
+
+
+def _key(source: Source) -> int | str:
+    return source.address if source.protocol == ARTNET else source.sync_address
+
+
+def _obeys(source: Source, packet: Sync, now: float) -> bool:
+    syncs_itself = now - source.own_sync_at < SACN_TIMEOUT_S
+    if packet.sender != source.sender:
+        return not syncs_itself  # a backup console on the same sync address must not release half a frame
+    step = sequence_step(packet.sequence, source.sync_sequence)
+    # A repeated number is a copy if it follows at once, and otherwise a sender that does not count.
+    if syncs_itself and (-STALE_WINDOW < step < 0 or (step == 0 and now - source.own_sync_at < 0.005)):
+        return False
+    source.own_sync_at, source.sync_sequence = now, packet.sequence
+    return True
