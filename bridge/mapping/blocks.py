@@ -82,7 +82,9 @@ def _pixel_order(spec: schema.Pixels, count: int, key: Key, report: Report) -> I
         if spec.matrix and spec.matrix.model_fields_set != {"width"}:
             report.error((*key, "matrix"), "`map` already gives the wiring. Keep only `width` here, or remove `map`.")
         elif len(spec.map) != cells:
-            report.error((*key, "map"), f"has {len(spec.map):,} entries, and this block needs {cells:,}. Match `count`.")
+            report.error(
+                (*key, "map"), f"has {len(spec.map):,} entries, and this block needs {cells:,}. Match `count`."
+            )
         elif not any(spec.map):
             report.error((*key, "map"), "every entry is 0, which is dark. Console pixels count from 1.")
         else:

@@ -42,7 +42,7 @@ def _compile_outputs(tables: Any, report: Report) -> list[OutputPlan]:
     if len(tables) > schema.MAX_OUTPUTS:
         report.error(
             ("output", schema.MAX_OUTPUTS),
-            f"there are {len(tables):,} outputs, and the limit is {schema.MAX_OUTPUTS}. Split the rig among more nodes.",
+            f"there are {len(tables):,} outputs, and the limit is {schema.MAX_OUTPUTS}. Split them among more nodes.",
         )
         return []
     checked = [validate(schema.Output, table, ("output", n), report) for n, table in enumerate(tables)]

@@ -55,7 +55,7 @@ def _order_fits(order: str, chip: Chip, key: Key, report: Report) -> bool:
         return True
     else:
         message = (
-            f'the {chip.name} has {len(chip.order)} outputs, so give {len(chip.order)} letters, such as "{chip.order}". '
+            f'the {chip.name} has {len(chip.order)} outputs, so give as many letters, such as "{chip.order}". '
             "Write _ for an output with no LED."
         )
     report.error((*key, "order"), message)
@@ -112,7 +112,9 @@ def _check_look(spec: schema.Output, chip: Chip, depth: int, order: str, key: Ke
     if spec.gamma != 1 and chip.builtin_gamma:
         report.warn((*key, "gamma"), f"the {chip.name} applies its own gamma, so this would apply it twice. Remove it.")
     if depth == 1 and spec.power_limit_ma:
-        report.warn((*key, "power_limit_ma"), "on/off outputs cannot dim, so a look over budget goes dark. Set `depth`.")
+        report.warn(
+            (*key, "power_limit_ma"), "on/off outputs cannot dim, so a look over budget goes dark. Set `depth`."
+        )
     if depth == 1 and spec.brightness != 1:
         report.warn((*key, "brightness"), "on/off outputs cannot dim, so this only moves their threshold. Set `depth`.")
 

@@ -27,6 +27,11 @@ def colours_of(order: str) -> str:
     return "".join(colour for colour in COLOURS if colour in order)
 
 
+def gain_step(level: int, ceiling: int) -> int:
+    """A console's 0 to 255, shared evenly among the gain codes up to the ceiling."""
+    return level * (ceiling + 1) // 256
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     spec: schema.Pixels
@@ -93,6 +98,11 @@ class OutputPlan:
     @property
     def colours(self) -> str:
         return colours_of(self.order)
+
+    @property
+    def word(self) -> str:
+        """The NumPy type of one channel in the chain's fields."""
+        return ">u2" if self.depth > 8 else "u1"
 
     @property
     def gain_channels(self) -> int:

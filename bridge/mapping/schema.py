@@ -78,6 +78,12 @@ class Http(Table):
     hosts: list[Annotated[Text, AS_WORD]] = []
     """Public DNS names that this node is reached by. Addresses and local names always work."""
 
+    @property
+    def url(self) -> str:
+        """Where this host itself reaches the page."""
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.bind, self.bind)
+        return f"http://[{host}]:{self.port}/" if ":" in host else f"http://{host}:{self.port}/"
+
 
 class Dimmer(Table):
     universe: Universe

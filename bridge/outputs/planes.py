@@ -32,7 +32,7 @@ class PlaneEncoder(Encoder):
         self._chain_bytes = chain_bytes
         shift_s = chain_bytes * 8 / speed_hz
         unit_s = max(_MIN_UNIT_S, CS_PAUSE_S + shift_s, _MIN_CYCLE_S / (2**depth - 1))
-        self._cycle_s = unit_s * (2**depth - 1)
+        self._cycle_s: float = unit_s * (2**depth - 1)
         self._holds: list[tuple[int, int]] = []  # for each plane: length and clock of the transfer that times it
         for plane in range(depth):
             hold_s = unit_s * 2**plane - CS_PAUSE_S

@@ -1,0 +1,94 @@
+"""The patch sheet: what a technician types into a console."""
+
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bridge.mapping.plan import SLOTS, Block, Mapping, OutputPlan
+from bridge.mapping.schema import Dimmer
+from bridge.outputs.planes import PlaneEncoder
+
+Json = dict[str, Any]
+
+
+class Segment(NamedTuple):
+    """The part of a block in one universe. `start` and `stop` count the block's channels from 0."""
+
+    universe: int
+    channel: int
+    start: int
+    stop: int
+
+
+def segments(block: Block) -> list[Segment]:
+    addresses = block.addresses.ravel()
+    universes, starts = np.unique(addresses // SLOTS, return_index=True)
+    stops = [*starts[1:].tolist(), len(addresses)]
+    return [
+        Segment(universe, int(addresses[start]) % SLOTS + 1, start, stop)
+        for universe, start, stop in zip(universes.tolist(), starts.tolist(), stops, strict=True)
+    ]
+
+
+def patch_sheet(mapping: Mapping) -> Json:
+    return {
+        "name": mapping.settings.name,
+        "outputs": [_output(mapping, plan) for plan in mapping.outputs],
+        "warnings": [asdict(warning) for warning in mapping.warnings],
+    }
+
+
+def _place(mapping: Mapping, universe: int, channel: int, count: int) -> Json:
+    return {
+        "universe": universe,
+        "sacn": universe if mapping.settings.sacn.enabled else None,
+        "artnet": mapping.port_address(universe),
+        "first_channel": channel,
+        "last_channel": channel + count - 1,
+    }
+
+
+def _control(mapping: Mapping, control: Dimmer | None, count: int) -> Json | None:
+    return None if control is None else _place(mapping, control.universe, control.channel, count)
+
+
+def _output(mapping: Mapping, plan: OutputPlan) -> Json:
+    encoder = plan.framer.encoder
+    return {
+        "name": plan.name,
+        "chip": plan.chip.name,
+        "chips": plan.spec.chips,
+        "device": plan.spec.device,
+        "pixels": plan.pixels,
+        "order": plan.order,
+        "colours": plan.colours,
+        "speed_hz": encoder.speed_hz,
+        "frame_bytes": plan.framer.frame_bytes,
+        "max_frame_rate_hz": round(1 / plan.framer.frame_seconds, 1),
+        "refresh_hz": round(encoder.refresh_hz) if isinstance(encoder, PlaneEncoder) else None,
+        "dither_phases": plan.dither_phases,
+        "ceiling_ma": plan.ma_by_colour(plan.currents.ceilings),
+        "current_assumed": not plan.chip.steps_ma and plan.spec.current_ma is None,
+        "peak_current_ma": round(plan.peak_ma, 1),
+        "power_limit_ma": plan.spec.power_limit_ma,
+        "blocks": [_block(mapping, block) for block in plan.layout.blocks],
+        "gain": _control(mapping, plan.spec.gain, plan.gain_channels),
+        "dimmer": _control(mapping, plan.spec.dimmer, 1),
+    }
+
+
+def _block(mapping: Mapping, block: Block) -> Json:
+    width = block.addresses.shape[1]
+    return {
+        "first_chain_pixel": block.first + 1,
+        "last_chain_pixel": block.on_chain.stop,
+        "format": block.format,
+        "bits": block.spec.bits,
+        "matrix_width": block.spec.matrix.width if block.spec.matrix else None,
+        "universes": [
+            _place(mapping, part.universe, part.channel, part.stop - part.start)
+            | {"first_pixel": part.start // width + 1, "last_pixel": (part.stop - 1) // width + 1}
+            for part in segments(block)
+        ],
+    }
