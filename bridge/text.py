@@ -25,3 +25,10 @@ def ranges(numbers: Iterable[int]) -> str:
         else:
             runs.append([number, number])
     return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)
+
+
+def currents(by_colour: dict[str, float]) -> str:
+    """Such as "19 mA", or "R 19, G 11 mA" where the colours differ."""
+    if len(set(by_colour.values())) == 1:
+        return f"{next(iter(by_colour.values())):g} mA"
+    return ", ".join(f"{colour} {current:g}" for colour, current in by_colour.items()) + " mA"

@@ -1,0 +1,40 @@
+"""The `ledbridge` command. Each command imports what it needs when it runs, which keeps start-up short."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from bridge import __version__
+from bridge.cli import check, chips, demo, doctor, export, init, monitor, run, schema, send, test
+from bridge.cli.common import UsageError
+from bridge.errors import HostError
+from bridge.mapping import MappingError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (demo.demo, init.init, check.check, doctor.doctor, test.test, run.run, send.send, monitor.monitor):
+    app.command()(command)
+app.command()(chips.chips)
+app.command()(schema.schema)
+app.add_typer(export.app, name="export")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"ledbridge {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """An Art-Net and sACN pixel controller over spidev. New here? Try `ledbridge demo`."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="ledbridge")
+    except (MappingError, UsageError, HostError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(1 if isinstance(error, HostError) else 2)

@@ -1,0 +1,106 @@
+import ipaddress
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bridge.cli.common import (
+    MappingPath,
+    PatternColour,
+    PatternKind,
+    PatternLevel,
+    Protocol,
+    UsageError,
+    make_pattern,
+    write_file,
+)
+from bridge.mapping import load
+from bridge.mapping.plan import Mapping
+from bridge.mapping.values import not_one_of
+from bridge.outputs.signals import SingleWire
+from bridge.render.patterns import Pattern
+from bridge.text import counted, printable
+
+app = typer.Typer(no_args_is_help=True, help="Write files for other programs.")
+
+Force = Annotated[bool, typer.Option("--force", help="Replace a workspace that is already there.")]
+
+
+def _ipv4(option: str, text: str) -> str:
+    try:
+        return str(ipaddress.IPv4Address(text))
+    except ValueError:
+        raise UsageError(f'{option} "{text}" is not an IPv4 address, which is all that QLC+ takes.') from None
+
+
+def _fits_artnet(mapping: Mapping) -> bool:
+    """QLC+ sends Art-Net to the standard port alone."""
+    return mapping.settings.artnet.port == 6454 and None not in map(mapping.port_address, mapping.universes)
+
+
+@app.command()
+def qlcplus(
+    path: MappingPath,
+    out: Annotated[Path, typer.Option(help="The folder to write to.", readable=False)],
+    host: Annotated[str | None, typer.Option(help="The bridge's address. Default: `bind`, or 127.0.0.1.")] = None,
+    protocol: Annotated[Protocol | None, typer.Option(case_sensitive=False, help="Default: Art-Net.")] = None,
+    console: Annotated[str | None, typer.Option(help="The QLC+ computer's own address, to pick its interface.")] = None,
+    force: Force = False,
+) -> None:
+    """Write fixture definitions, and a workspace that is patched and plays an effect."""
+    from bridge.export.fixtures import fixtures
+    from bridge.export.qlcplus import MANUFACTURER, Route, definition, workspace
+
+    mapping = load(path)
+    protocol = protocol or (Protocol.artnet if _fits_artnet(mapping) else Protocol.sacn)
+    if not (_fits_artnet(mapping) if protocol == Protocol.artnet else mapping.settings.sacn.enabled):
+        raise UsageError(
+            f"QLC+ cannot reach this mapping over {protocol}. Check `enabled` and `port` under [{protocol}]."
+        )
+    bind = mapping.settings.input.bind
+    address = _ipv4("--host", host or ("127.0.0.1" if bind == "0.0.0.0" else bind))
+    route = Route(protocol, address, console and _ipv4("--console", console))
+    show = out / f"{path.stem}.qxw"
+    if os.path.lexists(show) and not force:
+        raise UsageError(
+            f"the workspace {show} exists, and may hold your programming. Choose another --out, or add --force."
+        )
+    patched, notes = fixtures(mapping)
+    for fixture in patched:
+        write_file(out / f"{MANUFACTURER}-{fixture.model}.qxf", definition(fixture))
+    write_file(show, workspace(mapping, patched, route))
+    for line in (
+        f"Wrote {show} and {counted(len(patched), 'fixture definition')}, sending to {address}.",
+        *notes,
+        f"1. Copy {out / '*.qxf'} to ~/.qlcplus/fixtures/ (QLC+ 4.12.7 and later find them beside the workspace).",
+        "2. Open the workspace in QLC+, and switch to Operate mode.",
+    ):
+        print(printable(line))
+
+
+@app.command()
+def waveform(
+    path: MappingPath,
+    out: Annotated[Path, typer.Option(help="The .vcd file to write.", readable=False)],
+    name: Annotated[str | None, typer.Option("--output", "-o", help="Which output. Default: the first.")] = None,
+    kind: PatternKind = None,
+    colour: PatternColour = None,
+    level: PatternLevel = Pattern.level,
+) -> None:
+    """Write one frame of a test pattern as a VCD file, for PulseView or sigrok."""
+    from bridge.export.vcd import value_change_dump
+    from bridge.render.player import Player
+
+    plans = {plan.name: plan for plan in load(path).outputs}
+    if name is not None and name not in plans:
+        raise UsageError(f"the output {not_one_of(name, plans)}")
+    if out.suffix.lower() != ".vcd":
+        raise UsageError(f"--out {out} must end in .vcd.")
+    plan = plans[name or next(iter(plans))]
+    player = Player(plan, None)
+    pattern = player.pattern = make_pattern(kind, colour, level, default_kind="count")
+    message = plan.framer.messages(player.look(pattern.started))[0]
+    clocked = not isinstance(plan.chip.signal, SingleWire)
+    write_file(out, value_change_dump(message, plan.framer.encoder.speed_hz, clocked))
+    print(printable(f'Wrote {out}: one frame of "{plan.name}": {pattern.caption(plan.order, pattern.started)}.'))

@@ -1,0 +1,80 @@
+import time
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from bridge.cli.common import OptionalMappingPath, Seconds, every, universe_range
+from bridge.mapping import load
+from bridge.mapping.schema import Settings
+from bridge.status.traffic import Row, Traffic, rows_of_status
+from bridge.text import ranges
+from bridge.universes.packets import ARTNET, PROTOCOL_NAMES, SACN
+
+
+def monitor(
+    path: OptionalMappingPath = None,
+    universes: Annotated[
+        str | None, typer.Option("--universes", "-u", help="sACN groups to join. Default: the mapping's, or 1-16.")
+    ] = None,
+    seconds: Seconds = None,
+) -> None:
+    """Show who sends what. If the bridge is running on this host, show what it hears."""
+    import uvloop
+
+    mapping = load(path) if path else None
+    settings = mapping.settings if mapping else Settings(version=1)
+    groups = set(mapping.universes if mapping and not universes else universe_range(universes or "1-16"))
+    uvloop.run(_watch(settings, groups, seconds))
+
+
+async def _watch(settings: Settings, groups: set[int], seconds: float | None) -> None:
+    from bridge.cli.client import call
+    from bridge.listeners.claims import ClaimedError
+    from bridge.listeners.network import Network
+    from bridge.listeners.readers import Reader, StreamReader
+
+    traffic = Traffic()
+
+    def hear(protocol: str, data: bytes, address: str) -> None:
+        traffic.hear(protocol, data, address, time.monotonic())
+
+    def heard(now: float) -> list[Row]:
+        network.refresh(groups)
+        return traffic.rows(now)
+
+    readers: dict[str, Reader] = {each: StreamReader(partial(hear, each), lambda: None) for each in (ARTNET, SACN)}
+    with closing(Network(settings, readers)) as network:
+        try:
+            network.open()
+        except ClaimedError:  # a second socket on its port would take the bridge's packets away
+            network.close()
+            title = f"As heard by the bridge at {settings.http.url}"
+            await _show(title, lambda now: rows_of_status(call(settings.http, "GET", "api/status")), seconds)
+        else:
+            joined = f", and sACN multicast {ranges(groups)}" * (settings.sacn.enabled and settings.sacn.multicast)
+            await _show(f"Listening on {settings.input.bind}{joined}", heard, seconds)
+
+
+async def _show(title: str, read: Callable[[float], list[Row]], seconds: float | None) -> None:
+    from rich.live import Live
+
+    from bridge.cli.terminal import make_console, table
+
+    console = make_console()
+    console.print(f"{title}. Ctrl-C stops.\n")
+    with Live(console=console, auto_refresh=False) as live:
+        async for now in every(1, seconds):
+            rows = [
+                (PROTOCOL_NAMES[r.protocol], r.number, r.address, r.name or None, r.priority, _rate(r), r.note)
+                for r in sorted(read(now), key=lambda row: (row.protocol, row.number, row.address))
+            ]
+            headings = ("Protocol", "Universe", "Address", "Name", "Priority", "Rate", "Levels or state")
+            live.update(table(headings, rows) if rows else "Nothing heard yet.", refresh=True)
+    console.print()
+
+
+def _rate(row: Row) -> str | None:
+    return None if row.rate_hz is None else f"{row.rate_hz:.0f} Hz"

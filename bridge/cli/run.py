@@ -1,0 +1,21 @@
+import signal
+
+from bridge import logs
+from bridge.cli.common import MappingPath, PreviewFlag
+from bridge.mapping import load
+
+
+def run(path: MappingPath, preview: PreviewFlag = False) -> None:
+    """Run the bridge. SIGHUP reloads the mapping; Ctrl-C blanks the LEDs and exits."""
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until the service takes it over
+    mapping = load(path)
+
+    import uvloop
+
+    from bridge.service import Service
+
+    async def serve() -> None:
+        await Service(mapping, preview).run()
+
+    logs.start()
+    uvloop.run(serve())

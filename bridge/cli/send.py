@@ -1,0 +1,94 @@
+import asyncio
+import socket
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+from numpy.typing import NDArray
+
+from bridge.cli.common import (
+    OptionalMappingPath,
+    PatternColour,
+    PatternKind,
+    PatternLevel,
+    Protocol,
+    Seconds,
+    UsageError,
+    every,
+    make_pattern,
+    universe_range,
+)
+from bridge.errors import HostError
+from bridge.mapping import load
+from bridge.mapping.loader import compile_text
+from bridge.mapping.plan import Block, Mapping, OutputPlan
+from bridge.render.patterns import Pattern
+from bridge.text import printable, ranges
+from bridge.universes.packets import ARTNET, PROTOCOL_NAMES
+
+
+def _plain_rig(universes: range) -> Mapping:
+    """170 RGB pixels in each universe."""
+    output = f'name = "rgb"\nchip = "ws2801"\ndevice = "preview"\nchips = {170 * len(universes)}'
+    return compile_text(f"version = 1\n[[output]]\n{output}\n[[output.pixels]]\nuniverse = {universes[0]}", Path())
+
+
+def send(
+    path: OptionalMappingPath = None,
+    host: Annotated[str | None, typer.Option(help="Where to send. Default: this host, over loopback.")] = None,
+    multicast: Annotated[bool, typer.Option("--multicast", help="Send sACN to its groups instead.")] = False,
+    protocol: Annotated[Protocol, typer.Option(case_sensitive=False)] = Protocol.sacn,
+    universes: Annotated[str | None, typer.Option("--universes", "-u", help="With no mapping: such as 1-4.")] = None,
+    kind: PatternKind = None,
+    colour: PatternColour = None,
+    level: PatternLevel = Pattern.level,
+    gain: Annotated[int, typer.Option(min=0, max=255, help="The level of every gain channel.")] = 255,
+    priority: Annotated[int, typer.Option(min=0, max=200, help="The sACN priority.")] = 100,
+    rate: Annotated[float, typer.Option(min=1, max=200, help="Frames a second.")] = 30,
+    seconds: Seconds = None,
+) -> None:
+    """Act as a console: send a pattern to a mapping's channels, or as RGB pixels to some universes."""
+    from bridge.console.levels import universe_levels
+    from bridge.console.senders import artnet_sender, sacn_sender
+
+    if path and universes:
+        raise UsageError("give a mapping or --universes, not both.")
+    if multicast and (host or protocol == ARTNET):
+        raise UsageError("--multicast is for sACN, in place of --host.")
+    mapping = load(path) if path else _plain_rig(universe_range(universes or "1"))
+    if not getattr(mapping.settings, protocol).enabled:
+        raise UsageError(f"this mapping has {PROTOCOL_NAMES[protocol]} disabled. Choose the other --protocol.")
+    pattern = make_pattern(kind, colour, level, default_kind="rainbow")
+    bind = mapping.settings.input.bind
+    address = _resolve(host) if host else bind if bind.startswith("127.") else "127.0.0.1"
+    target = "multicast" if multicast else address
+
+    async def play() -> None:
+        if protocol == ARTNET:
+            sender = artnet_sender(address, mapping)
+        else:
+            sender = sacn_sender(None if multicast else address, mapping.settings.sacn.port, "ledbridge send", priority)
+        async with sender as put:
+            what = f"{pattern.kind} to universe {ranges(mapping.universes)}"
+            print(f"Sending {what} at {target} over {PROTOCOL_NAMES[protocol]}. Ctrl-C stops.", flush=True)
+            async for now in every(1 / rate, seconds):
+                put(universe_levels(mapping, partial(_paint, pattern, now), gain))
+
+    try:
+        asyncio.run(play())
+    except OSError as error:
+        raise HostError(f"Cannot send to {target}: {error.strerror}. Check the address and the cable.") from None
+
+
+def _paint(pattern: Pattern, now: float, plan: OutputPlan, block: Block, letters: str) -> NDArray[np.uint8]:
+    return pattern.colours(len(block.addresses), letters, now, on_off=plan.depth == 1)
+
+
+def _resolve(host: str) -> str:
+    try:
+        found = socket.getaddrinfo(host, None, type=socket.SOCK_DGRAM)
+    except (OSError, UnicodeError):
+        raise HostError(printable(f'The host "{host}" is not known. Check its name, or give its address.')) from None
+    return str(min(found, key=lambda each: each[0] != socket.AF_INET)[4][0])

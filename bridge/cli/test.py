@@ -1,0 +1,112 @@
+import asyncio
+import sys
+import time
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from bridge import logs
+from bridge.cli.common import (
+    MappingPath,
+    PatternColour,
+    PatternKind,
+    PatternLevel,
+    PreviewFlag,
+    UsageError,
+    every,
+    make_pattern,
+)
+from bridge.errors import HostError
+from bridge.mapping import load
+from bridge.mapping.plan import Mapping
+from bridge.mapping.values import not_one_of
+from bridge.outputs.spi import DeviceBusyError
+from bridge.render.patterns import Pattern
+from bridge.text import printable
+
+
+def test(
+    path: MappingPath,
+    kind: PatternKind = None,
+    colour: PatternColour = None,
+    level: PatternLevel = Pattern.level,
+    seconds: Annotated[float, typer.Option(help="How long it lasts.")] = Pattern.seconds,
+    names: Annotated[
+        list[str] | None, typer.Option("--output", "-o", help="Only this output. May be repeated.")
+    ] = None,
+    preview: PreviewFlag = False,
+) -> None:
+    """Show a test pattern, with no console. If the bridge is running, the pattern goes through it."""
+    mapping = load(path)
+    known = [plan.name for plan in mapping.outputs]
+    if strays := [name for name in names or () if name not in known]:
+        raise UsageError(f"the output {not_one_of(strays[0], known)}")
+    pattern = make_pattern(kind, colour, level, seconds, default_kind="order")
+    logs.start()
+    try:
+        asyncio.run(_drive(mapping, pattern, names or [], preview))
+    except DeviceBusyError:
+        asyncio.run(_ask_running_bridge(mapping, pattern, names or []))
+
+
+class _Captions:
+    """Prints what should be seen, each time that it changes."""
+
+    def __init__(self) -> None:
+        self._last: dict[str, str] = {}
+
+    def say(self, name: str, caption: str) -> None:
+        if self._last.get(name) != caption:
+            self._last[name] = caption
+            print(printable(f"{name}: {caption}"), flush=True)
+
+
+async def _drive(mapping: Mapping, pattern: Pattern, names: list[str], preview: bool) -> None:
+    from rich.live import Live
+
+    from bridge.cli.terminal import make_console, pixels_view
+    from bridge.host.checks import check_timing
+    from bridge.node import Node
+
+    if names:
+        mapping = replace(mapping, outputs=tuple(plan for plan in mapping.outputs if plan.name in names))
+    node = Node(mapping, preview)
+    console, captions = make_console(), _Captions()
+    try:
+        node.apply(mapping, time.monotonic())
+        for finding in () if preview else check_timing(mapping):
+            if finding.level != "ok":
+                print(f"Warning: {finding.text}", file=sys.stderr)
+        pattern = replace(pattern, started=time.monotonic())
+        node.play(pattern, (), pattern.started)
+        print(f"Showing the {pattern.kind} pattern for {pattern.seconds:g} s. Ctrl-C stops.", flush=True)
+        with Live(console=console, auto_refresh=False, transient=True) as live:
+            async for now in every(0.04, pattern.seconds):
+                node.tick(now)
+                if console.is_terminal:
+                    live.update(pixels_view(node.chains, console.width, now), refresh=True)
+                else:
+                    for plan in mapping.outputs:
+                        captions.say(plan.name, pattern.caption(plan.order, now))
+        faults = [f"{chain.writer.label} is down." for chain in node.chains if chain.writer.fault(time.monotonic())]
+    finally:
+        node.close()
+    if faults:
+        raise HostError("\n".join(faults))
+
+
+async def _ask_running_bridge(mapping: Mapping, pattern: Pattern, names: list[str]) -> None:
+    from bridge.cli.client import call
+
+    http, captions = mapping.settings.http, _Captions()
+    asked = {"pattern": pattern.kind, "colour": pattern.colour, "level": pattern.level, "seconds": pattern.seconds}
+    call(http, "POST", "api/pattern", asked | {"outputs": names})
+    print(f"The {pattern.kind} pattern overrides the console for {pattern.seconds:g} s. Ctrl-C stops.", flush=True)
+    try:
+        async for _ in every(0.1, pattern.seconds):
+            for output in call(http, "GET", "api/status")["outputs"]:
+                if output["pattern"]:
+                    captions.say(output["name"], output["pattern"]["caption"])
+    finally:
+        call(http, "DELETE", "api/pattern")

@@ -1,0 +1,1 @@
+"""ledbridge in the place of a console, for `send` and `demo`."""

@@ -1,0 +1,24 @@
+"""The token that lets another host start test patterns."""
+
+from bridge.errors import HostError
+from bridge.mapping.plan import Mapping
+
+LEAST_LENGTH = 8
+
+
+def read_token(mapping: Mapping) -> str | None:
+    """A relative `token_file` is found beside the mapping. Raises HostError."""
+    if mapping.settings.http.token_file is None:
+        return None
+    path = mapping.path.parent / mapping.settings.http.token_file
+    fix = f"Make one with: head -c 18 /dev/urandom | base64 > {path}"
+    try:
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            token = file.read(1024).strip()
+    except FileNotFoundError:
+        raise HostError(f"The token_file {path} does not exist. {fix}") from None
+    except OSError as error:
+        raise HostError(f"Cannot read the token_file {path}: {error.strerror}. Let this user read it.") from None
+    if len(token) < LEAST_LENGTH or not (token.isascii() and token.isprintable()):
+        raise HostError(f"The token_file {path} must hold one line of at least {LEAST_LENGTH} ASCII characters. {fix}")
+    return token

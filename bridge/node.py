@@ -1,0 +1,83 @@
+"""The receiver and the chains of one mapping, wired together. It is told the time, and owns no socket."""
+
+import os
+from collections.abc import Collection
+
+from bridge.chain import Chain
+from bridge.devices import open_sinks
+from bridge.mapping.plan import Mapping, OutputPlan
+from bridge.outputs.sinks import PREVIEW
+from bridge.outputs.writer import Writer
+from bridge.render.patterns import Pattern
+from bridge.universes.receiver import Receiver, Rules
+from bridge.universes.source import SACN_TIMEOUT_S
+
+_BLANKING_S = 3.0  # how long exit waits for a bus
+
+
+class Node:
+    def __init__(self, mapping: Mapping, preview: bool = False) -> None:
+        self.mapping = mapping
+        self.receiver = Receiver()
+        self.chains: list[Chain] = []
+        self._preview = preview
+        self._finishing: list[Writer] = []
+
+    def apply(self, mapping: Mapping, now: float) -> None:
+        """Start, or change over to an edited mapping. After a HostError the node is as it was."""
+        outputs = [(plan, PREVIEW if self._preview else plan.spec.device) for plan in mapping.outputs]
+        kept = {plan.name: chain for plan, device in outputs if (chain := self._chain_on(device, plan))}
+        sinks = open_sinks(outputs, set(kept))
+        settings = mapping.settings
+        grace_s = max(SACN_TIMEOUT_S, settings.artnet.timeout_s * settings.artnet.enabled)
+        chains = []
+        for plan, device in outputs:
+            label = f'Output "{plan.name}" ({device})'
+            if previous := kept.get(plan.name):
+                previous.writer.label = label
+                chains.append(Chain(plan, device, previous.writer, previous.player.lost_at))
+            else:
+                chains.append(Chain(plan, device, Writer(label, sinks[plan.name]), now + grace_s))
+        self._finish([chain for chain in self.chains if chain not in kept.values()])
+        self.mapping, self.chains = mapping, chains
+        artnet = settings.artnet
+        rules = Rules(settings.input.merge == "ltp", artnet.first_port_address, artnet.priority, artnet.timeout_s)
+        self.receiver.configure(rules, [chain.gate for chain in chains])
+        for chain in chains:
+            chain.start(kept.get(chain.plan.name), now)
+
+    def _chain_on(self, device: str, plan: OutputPlan) -> Chain | None:
+        for chain in self.chains:
+            if device == PREVIEW:
+                if chain.device == PREVIEW and chain.plan.name == plan.name:
+                    return chain
+            elif chain.device == device or chain.real_device == os.path.realpath(device):
+                return chain
+        return None
+
+    def play(self, pattern: Pattern | None, names: Collection[str], now: float) -> None:
+        """Start a pattern on the named outputs, or on all. None returns them to the console."""
+        known = [chain.plan.name for chain in self.chains]
+        if strays := [name for name in names if name not in known]:
+            raise ValueError(f'there is no output "{strays[0][:63]}". Choose from {", ".join(known)}.')
+        for chain in self.chains:
+            if not names or chain.plan.name in names:
+                chain.play(pattern, now)
+
+    def tick(self, now: float) -> bool:
+        """Returns whether a fade or a pattern wants the next tick soon."""
+        self.receiver.tick(now)
+        moving = [chain.animate(now) for chain in self.chains]
+        return any(moving)
+
+    def _finish(self, chains: list[Chain]) -> None:
+        self._finishing = [writer for writer in self._finishing if writer.alive]
+        for chain in chains:
+            chain.finish()
+            self._finishing.append(chain.writer)
+
+    def close(self) -> None:
+        """Blank the LEDs."""
+        self._finish(self.chains)
+        for writer in self._finishing:
+            writer.join(_BLANKING_S)

@@ -1,0 +1,23 @@
+"""Which settings an edited mapping can change while the bridge runs."""
+
+from dataclasses import replace
+
+from bridge.mapping.plan import Mapping
+
+#: These shape the sockets, which stay open so that no source is lost.
+_NEED_RESTART = {
+    "input": ("bind",),
+    "artnet": ("enabled", "port"),
+    "sacn": ("enabled", "port", "multicast", "ipv6"),
+    "http": ("bind", "port"),
+}
+
+
+def keep_fixed_settings(edited: Mapping, running: Mapping) -> tuple[Mapping, list[str]]:
+    """The edited mapping as it can run now, and the names of the changes that wait for a restart."""
+    tables, waiting = {}, []
+    for name, keys in _NEED_RESTART.items():
+        new, old = getattr(edited.settings, name), getattr(running.settings, name)
+        waiting += [f"{name}.{key}" for key in keys if getattr(new, key) != getattr(old, key)]
+        tables[name] = new.model_copy(update={key: getattr(old, key) for key in keys})
+    return replace(edited, settings=edited.settings.model_copy(update=tables)), waiting

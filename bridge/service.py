@@ -1,0 +1,170 @@
+"""The running bridge: the node joined to its sockets, timers and signals."""
+
+import asyncio
+import gc
+import logging
+import random
+import signal
+import sys
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+
+from bridge.discovery import Bind, Discovery
+from bridge.errors import HostError
+from bridge.host.checks import check_timing
+from bridge.host.systemd import notify
+from bridge.host.token import read_token
+from bridge.intake import Control, Intake
+from bridge.listeners.network import Network
+from bridge.listeners.readers import Reader
+from bridge.mapping import MappingError, load
+from bridge.mapping.plan import Mapping
+from bridge.node import Node
+from bridge.reload import keep_fixed_settings
+from bridge.status.journal import Journal
+from bridge.status.state import State
+from bridge.universes.packets import ARTNET, SACN
+from bridge.web.server import serving
+
+log = logging.getLogger(__name__)
+
+TICK_S = 0.1
+ANIMATION_TICK_S = 0.025
+MAX_SYNC_GROUPS = 64
+_REPLY_DELAY_S = 0.25  # at random up to this, so that a rig of nodes does not answer a poll all at once
+_BACKLOG = 4096
+
+
+class Service:
+    def __init__(self, mapping: Mapping, preview: bool = False, reader: type[Reader] = Reader) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._node = node = Node(mapping, preview)
+        self._receiver = node.receiver
+        self._discovery = Discovery(node)
+        intakes = {each: Intake(each, node.receiver, time.monotonic, self._on_control) for each in (ARTNET, SACN)}
+        readers = {protocol: reader(intake.handle, self._after_packets) for protocol, intake in intakes.items()}
+        self._network = Network(mapping.settings, readers)
+        self.state = State(node, intakes, self._network.kernel_drops, time.monotonic())
+        self._journal = Journal(self.state)
+        self._preview = preview
+        self._burst_timer: asyncio.TimerHandle | None = None
+        self._stop = asyncio.Event()
+        self._reload_wanted = asyncio.Event()
+
+    async def run(self, *companions: Callable[[], Awaitable[None]]) -> None:
+        """Until a signal, or until a companion returns. Raises HostError. The LEDs are blanked either way."""
+        self._loop.add_signal_handler(signal.SIGTERM, self._stop.set)
+        self._loop.add_signal_handler(signal.SIGINT, self._stop.set)
+        self._loop.add_signal_handler(signal.SIGHUP, self._reload_wanted.set)
+        async with self._started():
+            jobs: tuple[Callable[[], Awaitable[object]], ...] = (
+                self._stop.wait,
+                self._ticks,
+                self._reloads,
+                *companions,
+            )
+            tasks = [asyncio.ensure_future(job()) for job in jobs]
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            notify("STOPPING=1")
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks)
+            for task in done:
+                task.result()
+
+    @asynccontextmanager
+    async def _started(self) -> AsyncIterator[None]:
+        mapping = self._node.mapping
+        async with AsyncExitStack() as stack:
+            stack.callback(self._node.close)
+            stack.callback(self._network.close)
+            self._network.open()
+            self._apply(mapping)
+            await stack.enter_async_context(serving(self.state))
+            self._journal.started()
+            gc.collect()
+            gc.freeze()  # later collections then look only at what the show creates
+            sys.setswitchinterval(0.001)  # a writer waits no longer than this while we load a file or serve a page
+            notify("READY=1")
+            yield
+
+    def _apply(self, mapping: Mapping) -> None:
+        token = read_token(mapping)
+        self._node.apply(mapping, time.monotonic())
+        self.state.token = token
+        self._network.settings = mapping.settings
+        for intake in self.state.intakes.values():
+            intake.allow(mapping.settings.input.allow)
+        findings = () if self._preview else check_timing(mapping)
+        self.state.host_warnings = [finding.text for finding in findings if finding.level != "ok"]
+        self._refresh_network()
+        self._journal.applied()
+
+    async def _reloads(self) -> None:
+        while await self._reload_wanted.wait():
+            self._reload_wanted.clear()
+            try:
+                edited = await asyncio.to_thread(load, self._node.mapping.path)
+                mapping, waiting = keep_fixed_settings(edited, self._node.mapping)
+                self._apply(mapping)
+            except (MappingError, HostError) as error:
+                self.state.reload_error = str(error)
+            else:
+                self.state.reload_error, self.state.restart_needed = None, waiting
+            self._journal.reloaded()
+
+    async def _ticks(self) -> None:
+        next_second = 0.0
+        while True:
+            self._catch_up()
+            now = time.monotonic()
+            moving = self._node.tick(now)
+            self._after_packets()
+            self._journal.sources()
+            if now >= next_second:
+                next_second = now + 1 - TICK_S / 2
+                self._each_second(now)
+            await asyncio.sleep(ANIMATION_TICK_S if moving else TICK_S)
+
+    def _each_second(self, now: float) -> None:
+        self._refresh_network()
+        self.state.sample(now)
+        self._journal.problems(now)
+        for chain in self._node.chains:
+            if not chain.writer.alive:
+                raise HostError(f"{chain.writer.label}: its writer has crashed. Stopping, so that it can be restarted.")
+        if not any(chain.writer.stuck(now) for chain in self._node.chains):
+            notify("WATCHDOG=1")
+
+    def _refresh_network(self) -> None:
+        self._network.refresh({*self._receiver.universes, *self._receiver.followers.sync_addresses[:MAX_SYNC_GROUPS]})
+        self.state.network_problems = self._network.problems
+
+    def _catch_up(self) -> None:
+        """Before any timeout is judged: what waits in the kernel came in time, and it is we who are late."""
+        for reader in self._network.readers.values():
+            reader.drain(_BACKLOG)
+
+    def _after_packets(self) -> None:
+        if self._receiver.waiting and self._burst_timer is None:
+            now = time.monotonic()
+            deadline = self._receiver.next_deadline()
+            self._burst_timer = self._loop.call_later(max(deadline - now, 0.001), self._burst_due)
+
+    def _burst_due(self) -> None:
+        self._burst_timer = None
+        if self._receiver.waiting:
+            now = time.monotonic()
+            self._catch_up()
+            self._receiver.flush_due(now)
+            self._after_packets()
+
+    def _on_control(self, packet: Control, peer: str) -> None:
+        if binds := self._discovery.request(packet, peer, time.monotonic()):
+            self._loop.call_later(random.uniform(0, _REPLY_DELAY_S), self._reply, binds, peer)
+
+    def _reply(self, binds: list[Bind], peer: str) -> None:
+        if own := self._network.own_address(peer):
+            for reply in self._discovery.replies(binds, *own, time.monotonic()):
+                self._network.send_artnet(reply, peer)

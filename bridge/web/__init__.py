@@ -1,0 +1,1 @@
+"""The page, the status API, test patterns and /metrics."""
