@@ -1,7 +1,8 @@
 PYTHON ?= python3
+MAPPING ?= mapping.toml
 BIN := .venv/bin
 
-.PHONY: demo test lint bench fuzz clean
+.PHONY: demo test lint bench fuzz install clean
 
 demo: .venv/has-core
 	$(BIN)/ledbridge demo $(ARGS)
@@ -20,6 +21,11 @@ bench: .venv/has-bench
 fuzz: .venv/has-fuzz
 	mkdir -p .fuzz/corpus
 	$(BIN)/python -m tests.fuzz .fuzz/corpus -artifact_prefix=.fuzz/ -max_total_time=60 $(ARGS)
+
+# Install the service on this machine: sudo make install MAPPING=mapping.toml
+install:
+	ansible-playbook --inventory localhost, --connection local deploy/playbook.yml \
+		--extra-vars '{"ledbridge_mapping": "$(abspath $(MAPPING))", "ledbridge_reboot": false}' $(ARGS)
 
 clean:
 	rm -rf .venv .fuzz

@@ -17,7 +17,7 @@ MAX_FORMAT = 32
 def lay_blocks(specs: list[schema.Pixels], pixels: int, order: str, key: Key, report: Report) -> list[Block]:
     """Blocks with an error are reported and left out."""
     blocks = []
-    used = console_pixels = 0
+    used = channels = 0
     for position, spec in enumerate(specs):
         here = (*key, "pixels", position)
         first = used + spec.skip
@@ -40,11 +40,14 @@ def lay_blocks(specs: list[schema.Pixels], pixels: int, order: str, key: Key, re
         pixel_of = _pixel_order(spec, count, here, report)
         if pixel_of is None or letters is None:
             continue
-        console_pixels += int(pixel_of.max()) + 1
-        if console_pixels > schema.MAX_PIXELS:
-            report.error(here, f"the blocks reach past {schema.MAX_PIXELS:,} console pixels, the limit. Check `map`.")
+        console_pixels, width = int(pixel_of.max()) + 1, len(letters) * spec.bits // 8
+        channels += console_pixels * width
+        if channels > 2 * schema.MAX_UNIVERSES * SLOTS:  # refused before the arrays are made; mirrors get some room
+            report.error(
+                here, f"this takes far more than {schema.MAX_UNIVERSES:,} universes. Check `map` and `format`."
+            )
             break
-        addresses = _addresses(spec, int(pixel_of.max()) + 1, len(letters) * spec.bits // 8, here, report)
+        addresses = _addresses(spec, console_pixels, width, here, report)
         if addresses is not None:
             blocks.append(Block(spec, first, letters, pixel_of, addresses))
     if used < pixels and len(blocks) == len(specs):

@@ -1,0 +1,67 @@
+// Keep a WebSocket to the bridge, and hand what comes to the parts of the page. bridge/web/live.py has the protocol.
+import * as controls from "./controls.js";
+import { byId, make, setChildren, setText } from "./dom.js";
+import * as network from "./network.js";
+import * as outputs from "./outputs.js";
+
+const RETRY_MS = 1000;
+const SILENCE_MS = 4000; // a pulled cable closes nothing, so silence has to count
+
+function uptime(seconds) {
+  const [size, unit] = [[86400, "d"], [3600, "h"], [60, "min"]].find(([each]) => seconds >= each) ?? [1, "s"];
+  return `${Math.floor(seconds / size)} ${unit}`;
+}
+
+function describe(status) {
+  document.title = status.name;
+  setText(byId("name"), status.name);
+  setText(byId("about"), `version ${status.version} · up ${uptime(status.uptime_s)}`);
+  setText(byId("connection"), ...(status.healthy ? ["Connected", "tag good"] : ["Output down", "tag error"]));
+  document.querySelector("main").classList.remove("stale");
+  setChildren(byId("hints"), status.hints.map((hint) => make("li", hint.level, hint.text)));
+  outputs.describe(status.outputs);
+  controls.describe(status.outputs);
+  network.describe(status);
+}
+
+function connect() {
+  const socket = new WebSocket(new URL("api/live", location.href).href.replace(/^http/, "ws"));
+  let watchdog = setTimeout(retry, SILENCE_MS);
+  socket.binaryType = "arraybuffer";
+
+  function retry() {
+    clearTimeout(watchdog);
+    socket.onopen = socket.onmessage = socket.onclose = null;
+    socket.close();
+    setText(byId("connection"), "Reconnecting", "tag error");
+    document.querySelector("main").classList.add("stale");
+    setTimeout(() => requestAnimationFrame(connect), RETRY_MS);
+  }
+
+  // Browsers run no animation frames in a hidden tab, which therefore asks for nothing.
+  function ask() {
+    clearTimeout(watchdog);
+    requestAnimationFrame(() => {
+      if (!socket.onmessage) return;
+      watchdog = setTimeout(retry, SILENCE_MS);
+      socket.send(byId("universe").value);
+    });
+  }
+
+  socket.onopen = ask;
+  socket.onclose = retry;
+  socket.onmessage = ({ data }) => {
+    if (typeof data !== "string") {
+      const bytes = new Uint8Array(data);
+      outputs.draw(bytes);
+      network.showLevels(bytes.subarray(-512));
+      return ask();
+    }
+    const { layout, status } = JSON.parse(data);
+    if (status) return describe(status);
+    outputs.layOut(layout.outputs);
+    controls.layOut(layout);
+  };
+}
+
+connect();

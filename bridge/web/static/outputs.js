@@ -1,0 +1,94 @@
+// A card for each output: its pixels, and its figures.
+import { byId, make, setChildren, setText } from "./dom.js";
+
+const UNLIT = 26;
+let cards = [];
+
+export function layOut(outputs) {
+  let offset = 0;
+  cards = outputs.map((output) => {
+    const pictures = output.pictures.map((picture) => ({ ...picture, canvas: make("canvas") }));
+    for (const { canvas, width } of pictures) {
+      canvas.setAttribute("role", "img");
+      canvas.setAttribute("aria-label", `Live pixels of ${output.name}, as a ${width ? "matrix" : "strip"}`);
+    }
+    const card = {
+      offset,
+      pictures,
+      about: make("span", "quiet"),
+      tag: make("span", "tag"),
+      frame: make("div", "pictures", ...pictures.map((picture) => picture.canvas)),
+      caption: make("p", "caption"),
+      figures: make("dl"),
+    };
+    const head = make("div", "head", make("h2", "", output.name), card.about, card.tag);
+    card.element = make("article", "card", head, card.frame, card.caption, card.figures);
+    offset += output.pixels * 3;
+    return card;
+  });
+  byId("outputs").replaceChildren(...cards.map((card) => card.element));
+}
+
+function stateOf(output) {
+  if (!output.up) return ["Down", "error"];
+  if (output.pattern) return ["Test pattern", "warning"];
+  if (output.signal) return ["Live", "good"];
+  return [output.showing === "loss" ? "No signal: loss look" : "No signal", "warning"];
+}
+
+function gainText(gains) {
+  const values = Object.values(gains);
+  if (values.every((value) => value === values[0])) return `${values[0]} mA`;
+  return `${Object.entries(gains).map((pair) => pair.join(" ")).join(", ")} mA`;
+}
+
+export function describe(outputs) {
+  const amperes = (milliamperes) => `${(milliamperes / 1000).toFixed(2)} A`;
+  outputs.forEach((output, n) => {
+    const card = cards[n];
+    const [state, tone] = stateOf(output);
+    setText(card.about, `${output.chip.toUpperCase()} · ${output.pixels} pixels · ${output.device}`);
+    setText(card.tag, state, `tag ${tone}`);
+    setText(card.caption, output.pattern?.caption ?? "");
+    const [gain, ceiling] = [gainText(output.gain_ma), gainText(output.ceiling_ma)];
+    const figures = [
+      ["Frame rate", `${Math.round(output.frame_rate_hz)} Hz`],
+      ["Est. current", amperes(output.current_ma) + (output.power_limit_ma ? ` of ${amperes(output.power_limit_ma)}` : "")],
+      ["Gain", gain === ceiling ? gain : `${gain} of ${ceiling}`],
+    ];
+    setChildren(card.figures, figures.map(([name, value]) => make("div", "", make("dt", "", name), make("dd", "", value))));
+  });
+}
+
+export function draw(bytes) {
+  for (const card of cards) {
+    const room = card.frame.clientWidth - 16;
+    for (const picture of card.pictures) drawPicture(picture, bytes.subarray(card.offset), room);
+  }
+}
+
+function drawPicture({ canvas, cells, width }, rgb, room) {
+  // A matrix keeps its shape. A strip wraps, with smaller pixels the longer it is.
+  const size = Math.max(1, Math.floor(width
+    ? Math.min(26, room / width, 420 / (cells.length / width))
+    : Math.min(26, Math.max(room / cells.length, Math.min(16, Math.sqrt((room * 130) / cells.length))))));
+  const columns = width ?? Math.min(cells.length, Math.floor(room / size));
+  const scale = size * devicePixelRatio;
+  const [across, down] = [Math.round(columns * scale), Math.round(Math.ceil(cells.length / columns) * scale)];
+  if (canvas.width !== across || canvas.height !== down) {
+    [canvas.width, canvas.height, canvas.style.width] = [across, down, `${columns * size}px`];
+  }
+  const pen = canvas.getContext("2d");
+  pen.clearRect(0, 0, across, down);
+  cells.forEach((pixel, n) => {
+    if (pixel < 0) return;
+    const colour = rgb.subarray(pixel * 3, pixel * 3 + 3);
+    const body = UNLIT * (1 - Math.max(...colour) / 255); // an LED shows when it is off, too
+    const [x, y] = [(n % columns) * scale, Math.floor(n / columns) * scale];
+    pen.fillStyle = `rgb(${colour.map((level) => level + body).join()})`;
+    if (size < 7) return pen.fillRect(x, y, scale, scale);
+    pen.beginPath();
+    pen.arc(x + scale / 2, y + scale / 2, scale * 0.41, 0, 2 * Math.PI);
+    pen.fill();
+  });
+}

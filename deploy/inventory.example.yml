@@ -1,0 +1,9 @@
+---
+# Run with: ansible-playbook --inventory deploy/inventory.example.yml deploy/playbook.yml
+all:
+  hosts:
+    stage-left.local:
+      ledbridge_mapping: "{{ playbook_dir }}/../mappings/mixed-rig.toml"
+      ledbridge_overlays: [spi1-1cs, spi2-1cs-pi5, spi3-1cs-pi5]
+    stage-right.local:
+      ledbridge_mapping: "{{ playbook_dir }}/../mappings/matrix.toml"

@@ -1,0 +1,63 @@
+---
+- name: Install Python, and a compiler for the spidev package
+  ansible.builtin.apt:
+    name: [gcc, python3-dev, python3-venv]
+    update_cache: true
+    cache_valid_time: 86400
+
+- name: Make the program's folder
+  ansible.builtin.file:
+    path: "{{ prefix }}"
+    state: directory
+    mode: "0755"
+
+- name: Make a scratch folder on the controller
+  ansible.builtin.tempfile:
+    state: directory
+  delegate_to: localhost
+  become: false
+  changed_when: false
+  check_mode: false
+  register: scratch
+
+- name: Send the source
+  block:
+    - name: Pack the last commit  # noqa: command-instead-of-module
+      ansible.builtin.command:
+        argv: [git, archive, --prefix=ledbridge/, "--output={{ scratch.path }}/source.tar.gz", HEAD]
+        chdir: "{{ playbook_dir }}/.."
+      delegate_to: localhost
+      become: false
+      changed_when: false
+      check_mode: false
+
+    - name: Copy it to the node
+      ansible.builtin.copy:
+        src: "{{ scratch.path }}/source.tar.gz"
+        dest: "{{ prefix }}/source.tar.gz"
+        mode: "0644"
+      register: source
+  always:
+    - name: Remove the scratch folder
+      ansible.builtin.file:
+        path: "{{ scratch.path }}"
+        state: absent
+      delegate_to: localhost
+      become: false
+      changed_when: false
+      check_mode: false
+
+# The marker is made last, so an install that failed half-way is tried again.
+- name: Install it in a virtual environment, unless this very source is there
+  ansible.builtin.shell:
+    cmd: |
+      set -e
+      umask 022
+      rm -f installed-*
+      /usr/bin/python3 -m venv .
+      bin/pip install --quiet ./source.tar.gz
+      ln -sf "$PWD/bin/ledbridge" /usr/local/bin/ledbridge
+      touch installed-{{ source.checksum }}
+    chdir: "{{ prefix }}"
+    creates: "{{ prefix }}/installed-{{ source.checksum }}"
+  register: program

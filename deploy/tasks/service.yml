@@ -1,0 +1,49 @@
+---
+- name: Enable the service
+  ansible.builtin.systemd:
+    name: ledbridge
+    enabled: true
+    daemon_reload: "{{ system_files | default({}) is changed }}"
+
+- name: Take up new boot settings
+  when: boot_config | default({}) is changed or boot_line | default({}) is changed
+  block:
+    - name: Reboot
+      ansible.builtin.reboot:
+      when: ledbridge_reboot | default(true) | bool
+
+    - name: Leave the rest to a reboot by hand
+      when: not ledbridge_reboot | default(true) | bool
+      block:
+        - name: Say what is left to do
+          ansible.builtin.debug:
+            msg: The boot settings have changed. Reboot, and ledbridge will start.
+
+        - name: Stop here
+          ansible.builtin.meta: end_host
+
+- name: Start the service, restart it for a new program, or reload it for a new mapping
+  ansible.builtin.systemd:
+    name: ledbridge
+    state: "{{ 'restarted' if renewed | bool else 'reloaded' if edited | bool else 'started' }}"
+  vars:
+    renewed: "{{ program | default({}) is changed or system_files | default({}) is changed }}"
+    edited: "{{ mapping is changed or token | default({}) is changed }}"
+
+- name: Ask the bridge how it took the mapping
+  ansible.builtin.uri:
+    url: "{{ ledbridge_url | default('http://127.0.0.1:9454') }}/api/status"
+    use_proxy: false
+  register: status
+  when: not ansible_check_mode
+
+- name: Fail if it still runs the old one
+  ansible.builtin.fail:
+    msg: "{{ status.json.reload.error }}"
+  when: not ansible_check_mode and not status.json.reload.ok
+
+- name: Restart for settings that a reload cannot change
+  ansible.builtin.systemd:
+    name: ledbridge
+    state: restarted
+  when: not ansible_check_mode and status.json.reload.restart_needed | length > 0

@@ -1,0 +1,123 @@
+import json
+import os
+import re
+import socket
+import subprocess
+import sys
+import urllib.parse
+from pathlib import Path
+
+import pytest
+import yaml
+
+from bridge.host.pi import find_pi
+from tests.rig import needs
+from tests.rig.bridges import COMMAND, free_port, until
+from tests.rig.mappings import ROOT, output
+
+DEPLOY = ROOT / "deploy"
+
+
+def test_the_unit_passes_systemd_analyze(tmp_path):
+    analyze = needs.program("systemd-analyze", "systemd")
+    unit = tmp_path / "ledbridge.service"
+    unit.write_text((DEPLOY / unit.name).read_text().replace("/opt/ledbridge/bin/ledbridge", COMMAND))
+    result = subprocess.run([analyze, "verify", unit], capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
+    subprocess.run([analyze, "security", "--offline=true", "--threshold=20", unit], check=True)
+
+
+@pytest.mark.parametrize("model", ["Zero W", "Zero 2 W", "3 Model B Plus", "4 Model B", "400", "5 Model B"])
+def test_the_boot_settings_pin_the_core_clock(tmp_path, model):
+    for name, text in (
+        ("sys/firmware/devicetree/base/model", f"Raspberry Pi {model}"),
+        ("boot/firmware/config.txt", "[cm5]\n" + (DEPLOY / "pi-config.txt").read_text()),
+    ):
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_text(text)
+    assert find_pi(tmp_path).core_clock_fix() == []
+
+
+def ansible(program, *arguments, home):
+    path = needs.program(program, "ansible-lint, with `make lint`")
+    env = os.environ | {
+        "PATH": f"{Path(path).parent}:{os.environ['PATH']}",
+        "ANSIBLE_HOME": str(home),
+        "LC_ALL": "C.UTF-8",
+    }
+    return subprocess.run(
+        [path, *arguments], cwd=home, env=env, stdin=subprocess.DEVNULL, capture_output=True, text=True
+    )
+
+
+def test_the_playbook_passes_ansible_lint(tmp_path):
+    result = ansible(
+        "ansible-lint", "--offline", "--strict", "--project-dir", DEPLOY, DEPLOY / "playbook.yml", home=tmp_path
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+def test_the_playbook_gives_each_node_its_mapping_and_keeps_a_bad_one_out(tmp_path):
+    (tmp_path / "bad.toml").write_text("version = 1\n")
+    sources = {"left": ROOT / "mappings/matrix.toml", "right": tmp_path / "bad.toml"}
+    hosts = {}
+    for name, source in sources.items():
+        (tmp_path / name).write_text("old")
+        hosts[name] = {"ledbridge_mapping": str(source), "ledbridge_mapping_dest": str(tmp_path / name)}
+    (tmp_path / "nodes.json").write_text(json.dumps({"all": {"hosts": hosts}}))
+    local = {"prefix": sys.prefix, "ansible_become": False, "ansible_python_interpreter": sys.executable}
+    options = [
+        "-i",
+        "nodes.json",
+        "-c",
+        "local",
+        "-e",
+        json.dumps(local),
+        "--tags",
+        "mapping",
+        "--skip-tags",
+        "service",
+    ]
+    result = ansible("ansible-playbook", *options, DEPLOY / "playbook.yml", home=tmp_path)
+    assert result.returncode == 2 and "Add an [[output]] table" in result.stdout
+    assert [(tmp_path / name).read_text() for name in sources] == [sources["left"].read_text(), "old"]
+
+
+def test_promtool_accepts_the_config_and_passes_the_alert_tests():
+    promtool = needs.program("promtool", "prometheus")
+    for arguments in (("check", "config", "prometheus.yml"), ("test", "rules", "alerts.test.yml")):
+        subprocess.run([promtool, *arguments], cwd=DEPLOY / "prometheus", check=True)
+
+
+def test_prometheus_scrapes_a_live_bridge_and_answers_every_dashboard_and_alert_query(make_bridge, spawn, tmp_path):
+    prometheus = needs.program("prometheus")
+    bridge = make_bridge(output("sm16825e", current_ma=61)).start()
+    config = (DEPLOY / "prometheus/prometheus.yml").read_text().replace("15s", "250ms")
+    config = config.replace("localhost:9454", f"127.0.0.1:{bridge.ports['http']}")
+    (tmp_path / "prometheus.yml").write_text(config.replace("alerts.yml", str(DEPLOY / "prometheus/alerts.yml")))
+    address = f"127.0.0.1:{free_port(socket.SOCK_STREAM)}"
+    paths = (f"--config.file={tmp_path}/prometheus.yml", f"--storage.tsdb.path={tmp_path}/data")
+    spawn(prometheus, *paths, f"--web.listen-address={address}")
+
+    def query(expression):
+        status, text = bridge.request(
+            "api/v1/query?" + urllib.parse.urlencode({"query": expression}), url=f"http://{address}/"
+        )
+        assert status == 200, text
+        return [float(each["value"][1]) for each in json.loads(text)["data"]["result"]]
+
+    def scraped():
+        bridge.sacn([255])
+        try:
+            return query("count_over_time(ledbridge_frames_total[1m]) > 4")
+        except (OSError, AssertionError):  # still starting
+            return False
+
+    until(scraped, 40)
+    for panel in json.loads((DEPLOY / "grafana/ledbridge.json").read_text())["panels"]:
+        for target in panel["targets"]:
+            values = query(target["expr"].replace("$node", ".*").replace("$__rate_interval", "1m"))
+            assert values and all(value >= 0 for value in values), panel["title"]
+    for rule in yaml.safe_load((DEPLOY / "prometheus/alerts.yml").read_text())["groups"][0]["rules"]:
+        assert query(rule["expr"]) == [] or rule["alert"] == "LedbridgeFramesSkipped"  # a busy test machine may skip
+        assert query(re.sub(r"(==|>) ", r"\1 bool ", rule["expr"])), f"{rule['alert']} matches no series"

@@ -1,0 +1,119 @@
+"""The whole data path, from datagrams to decoded wire, with no socket, thread or real clock."""
+
+from collections import Counter
+
+from bridge import node as node_module
+from bridge.discovery import Discovery
+from bridge.intake import Intake
+from bridge.node import Node
+from bridge.status.hints import hints
+from bridge.status.report import report
+from bridge.status.state import State
+from tests.rig import packets, wire
+from tests.rig.mappings import compiled, output
+
+DESK, OTHER = "192.0.2.1", "192.0.2.2"
+
+
+class Recorder:
+    """Takes the place of a writer thread."""
+
+    def __init__(self, label, sink):
+        self.label, self.sent, self.frames, self.skipped = label, [], 0, 0
+
+    def submit(self, frame):
+        self.sent.append(frame)
+
+    send_first = finish = submit
+    alive = False
+
+    def fault(self, now):
+        return None
+
+
+def transfers(message, speed_hz):
+    if isinstance(message, bytes):
+        return [wire.Transfer(message, speed_hz)]
+    return [wire.Transfer(data, hz, cs_change=n < len(message) - 1) for n, (data, hz) in enumerate(message)]
+
+
+class Offline:
+    def __init__(self, *outputs, **settings):
+        self.now = 1000.0
+        self.replies = []
+        self._sequences = Counter()
+        mapping = compiled(*(outputs or [output()]), **settings)
+        self.node = Node(mapping, preview=True)
+        self.discovery = Discovery(self.node)
+        self.intakes = {p: Intake(p, self.node.receiver, lambda: self.now, self._control) for p in ("artnet", "sacn")}
+        self.state = State(self.node, self.intakes, lambda protocol: 0, self.now)
+        self.apply(mapping)
+
+    def apply(self, mapping):
+        real, node_module.Writer = node_module.Writer, Recorder
+        try:
+            self.node.apply(mapping, self.now)
+        finally:
+            node_module.Writer = real
+        for intake in self.intakes.values():
+            intake.allow(mapping.settings.input.allow)
+
+    def _control(self, packet, peer):
+        if binds := self.discovery.request(packet, peer, self.now):
+            self.replies += map(packets.read_reply, self.discovery.replies(binds, "192.0.2.9", bytes(6), self.now))
+
+    def feed(self, data, address=DESK):
+        self.intakes["artnet" if data.startswith(b"Art-Net") else "sacn"].handle(data, address)
+        assert not any(intake.dropped["internal_error"] for intake in self.intakes.values())
+
+    def sacn(self, slots, universe=1, address=DESK, **fields):
+        """With the next sequence number of that source."""
+        key = (universe, address, fields.get("cid"))
+        self._sequences[key] += 1
+        self.feed(packets.sacn(universe, slots, self._sequences[key] % 256, **fields), address)
+
+    def artnet(self, slots, universe=1, address=DESK, **fields):
+        self.feed(packets.artdmx(universe - 1, slots, **fields), address)
+
+    def wait(self, seconds, meanwhile=None):
+        """Let time pass, in the service's steps."""
+        end = self.now + seconds
+        while self.now < end:
+            self.now = min(end, self.now + 0.1)
+            if meanwhile:
+                meanwhile()
+            self.node.receiver.flush_due(self.now)
+            self.node.tick(self.now)
+
+    def phases(self, frame, n=0):
+        plan = self.node.chains[n].plan
+        speed_hz = frame.encoder.speed_hz
+        return [wire.decode(transfers(each, speed_hz), plan.chip.name, plan.spec.chips) for each in frame.messages]
+
+    def sent(self, n=0):
+        return self.node.chains[n].writer.sent
+
+    def look(self, n=0):
+        return self.phases(self.sent(n)[-1], n)[0]
+
+    def history(self, *channels):
+        """These channels of every frame since the dark one at start."""
+        looks = [self.phases(frame)[0].values for frame in self.sent()[1:]]
+        return [tuple(look[at] for at in channels) if len(channels) > 1 else look[channels[0]] for look in looks]
+
+    @property
+    def first(self):
+        return self.look().values[0]
+
+    def dropped(self, protocol="sacn"):
+        return {reason: count for reason, count in self.intakes[protocol].dropped.items() if count}
+
+    def hints(self):
+        self.state.sample(self.now)
+        return "\n".join(hint.text for hint in hints(self.state, self.now))
+
+    def status(self):
+        return report(self.state, self.now)
+
+    def sources(self):
+        return self.status()["universes"][0]["sources"]

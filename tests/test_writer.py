@@ -1,0 +1,74 @@
+import queue
+import threading
+
+import pytest
+
+from bridge.outputs.waveform import Encoder
+from bridge.outputs.writer import Frame, Writer
+
+
+class HeldSink:
+    """Each write waits until the test lets it finish."""
+
+    def __init__(self):
+        self.begun, self._may_finish = queue.Queue(), threading.Semaphore(0)
+
+    def open(self):
+        pass
+
+    close = open
+
+    def write(self, message, speed_hz):
+        self.begun.put(message)
+        self._may_finish.acquire()
+
+    def following(self):
+        self._may_finish.release()
+        return self.begun.get(timeout=5)
+
+
+def frame(*messages, standby=None):
+    return Frame(list(messages), Encoder(1), standby=standby)
+
+
+@pytest.fixture
+def busy():
+    """A writer in the middle of a write."""
+    sink = HeldSink()
+    writer = Writer("test", sink)
+    writer.submit(frame(b"first"))
+    assert sink.begun.get(timeout=5) == b"first"
+    return writer, sink
+
+
+def test_the_newest_frame_wins_while_the_bus_is_busy(busy):
+    writer, sink = busy
+    for message in (b"a", b"b", b"c"):
+        writer.submit(frame(message))
+    assert (sink.following(), writer.skipped) == (b"c", 2)
+
+
+def test_a_frame_sent_first_is_not_overtaken(busy):
+    writer, sink = busy
+    writer.send_first(frame(b"blank"))
+    writer.submit(frame(b"a"))
+    writer.submit(frame(b"b"))
+    assert [sink.following(), sink.following()] == [b"blank", b"b"]
+
+
+def test_the_first_frame_and_each_after_standby_are_sent_twice(busy):
+    writer, sink = busy
+    for message, standby, times in ((b"a", False, 2), (b"b", False, 1), (b"sleep", True, 1), (b"c", False, 2)):
+        writer.submit(frame(message, standby=standby))
+        assert [sink.following() for _ in range(times)] == [message] * times
+
+
+def test_dither_phases_go_round_without_new_frames(busy):
+    writer, sink = busy
+    writer.submit(frame(b"a", b"b"))
+    assert b"".join(sink.following() for _ in range(4)) in (b"abab", b"baba")
+
+
+def test_a_write_that_does_not_return_counts_as_stuck(busy):
+    writer, _ = busy
+    assert writer.fault(0) is None and "has not returned" in writer.fault(float("inf"))
