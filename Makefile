@@ -16,7 +16,7 @@ lint: .venv/has-test .venv/has-lint
 	$(BIN)/mypy
 
 bench: .venv/has-bench
-	$(BIN)/python -m benchmarks $(ARGS)
+	benchmarks/private-host $(BIN)/python -m benchmarks $(ARGS)
 
 fuzz: .venv/has-fuzz
 	mkdir -p .fuzz/corpus

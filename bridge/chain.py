@@ -1,6 +1,7 @@
 """One output at run time: its gate, its player and its writer, joined up."""
 
 import os
+from collections.abc import Callable
 
 from bridge.chips.packing import Fields, Framer
 from bridge.mapping.plan import OutputPlan
@@ -11,12 +12,15 @@ from bridge.universes.gate import Gate
 
 
 class Chain:
-    def __init__(self, plan: OutputPlan, device: str, writer: Writer, lost_at: float | None) -> None:
+    def __init__(
+        self, plan: OutputPlan, device: str, writer: Writer, lost_at: float | None, on_motion: Callable[[], None]
+    ) -> None:
         self.plan, self.device, self.writer = plan, device, writer
         self.real_device = os.path.realpath(device)
         self.player = Player(plan, lost_at)
         self.gate = Gate(plan.layout.universes, plan.layout.pixel_universes, plan.spec.on_loss != "hold", self._show)
         self.fields = self.player.dark
+        self._on_motion = on_motion
         self._framer = plan.framer
         self._chips_sent = plan.spec.chips
         self._has_standby = plan.chip.has_standby
@@ -39,6 +43,7 @@ class Chain:
     def play(self, pattern: Pattern | None, now: float) -> None:
         self.player.pattern = pattern
         self._submit(self.player.look(now), None)
+        self._on_motion()
 
     def animate(self, now: float) -> bool:
         """Returns whether the look is still moving by itself."""
@@ -53,6 +58,8 @@ class Chain:
 
     def _show(self, gate: Gate, arrived: float) -> None:
         self._submit(self.player.update(gate.levels, gate.signal, arrived), arrived if gate.signal else None)
+        if not gate.signal:
+            self._on_motion()
 
     def _submit(self, fields: Fields, arrived: float | None) -> None:
         self.fields = fields

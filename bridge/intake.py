@@ -15,6 +15,8 @@ log = logging.getLogger(__name__)
 REASONS = (*MALFORMED_REASONS, "not_allowed", *DROP_REASONS, "internal_error")
 MAX_UNMAPPED = 2048
 REMEMBER_S = 10
+_MAX_HEADERS = 4096
+_UNKNOWN = (None, 0)
 
 Control = artnet.Poll | artnet.Address
 
@@ -31,8 +33,13 @@ class Intake:
         self._heard: dict[int, str] = {}
         self._receiver, self._clock, self._control = receiver, clock, control
         self._mapped = receiver.by_number[protocol]
-        self._peek = artnet.peek_number if protocol == ARTNET else sacn.peek_number
-        self._parse: Callable[[bytes], Dmx | Sync | Control | None] = artnet.parse if protocol == ARTNET else sacn.parse
+        wire = artnet if protocol == ARTNET else sacn
+        self._parse: Callable[[bytes], Dmx | Sync | Control | None] = wire.parse
+        self._sequence_at: int = wire.SEQUENCE_AT
+        self._slots_at: int = wire.SLOTS_AT
+        self._before_sequence = slice(self._sequence_at)
+        self._after_sequence = slice(self._sequence_at + 1, self._slots_at)
+        self._parsed: dict[bytes, tuple[Dmx, int]] = {}
         self._allowed: Callable[[str], bool] | None = None
 
     def allow(self, networks: list[str]) -> None:
@@ -50,26 +57,42 @@ class Intake:
         if self._allowed is not None and not self._allowed(address):
             self._drop("not_allowed", address)
             return
-        number = self._peek(data)
-        if number is not None and number not in self._mapped:  # on a large show, nearly every packet
-            self.dropped["unmapped"] += 1
-            if len(self._heard) < MAX_UNMAPPED:
-                self._heard[number] = address
-            return
         try:
-            packet = self._parse(data)
-            if isinstance(packet, Dmx):
-                if reason := self._receiver.dmx(packet, address, self._clock()):
-                    self._drop(reason, address)
-            elif isinstance(packet, Sync):
-                self._receiver.sync(packet, address, self._clock())
-            elif packet is not None:
-                self._control(packet, address)
+            # A stream repeats its header in all but the sequence number, so each header is parsed only once.
+            header = data[self._before_sequence] + data[self._after_sequence]
+            packet, size = self._parsed.get(header, _UNKNOWN)
+            if packet is None or len(data) < size:
+                packet, size = self._parse_anew(data, header, address)
+                if packet is None:
+                    return
+            if packet.number not in self._mapped:  # on a large show, nearly every packet
+                self.dropped["unmapped"] += 1
+                if len(self._heard) < MAX_UNMAPPED:
+                    self._heard[packet.number] = address
+                return
+            packet.sequence, packet.slots = data[self._sequence_at], data[self._slots_at : size]
+            if reason := self._receiver.dmx(packet, address, self._clock()):
+                self._drop(reason, address)
         except MalformedError as error:
             self._drop(error.reason, address)
         except Exception:  # no packet may end the show
             self._drop("internal_error", address)
             log.exception("Internal error on a packet from %s", address)
+
+    def _parse_anew(self, data: bytes, header: bytes, address: str) -> tuple[Dmx | None, int]:
+        """A data packet is remembered and returned, with its size. Any other is acted on."""
+        packet = self._parse(data)
+        if isinstance(packet, Dmx):
+            if len(self._parsed) >= _MAX_HEADERS:
+                self._parsed.clear()
+            self._parsed[header] = (packet, self._slots_at + len(packet.slots))
+            packet.slots = b""
+            return self._parsed[header]
+        if isinstance(packet, Sync):
+            self._receiver.sync(packet, address, self._clock())
+        elif packet is not None:
+            self._control(packet, address)
+        return _UNKNOWN
 
     def _drop(self, reason: str, address: str) -> None:
         self.dropped[reason] += 1

@@ -1,11 +1,12 @@
 """The receiver and the chains of one mapping, wired together. It is told the time, and owns no socket."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from bridge.chain import Chain
 from bridge.devices import open_sinks
 from bridge.mapping.plan import Mapping, OutputPlan
+from bridge.outputs.relay import Relay
 from bridge.outputs.sinks import PREVIEW
 from bridge.outputs.writer import Writer
 from bridge.render.patterns import Pattern
@@ -16,11 +17,15 @@ _BLANKING_S = 3.0  # how long exit waits for a bus
 
 
 class Node:
-    def __init__(self, mapping: Mapping, preview: bool = False) -> None:
+    """`on_motion` is called when a fade or a pattern begins, and so `tick` is wanted soon."""
+
+    def __init__(self, mapping: Mapping, preview: bool = False, on_motion: Callable[[], None] = lambda: None) -> None:
         self.mapping = mapping
         self.receiver = Receiver()
+        self.relay = Relay()  # whoever feeds the receiver calls `wake_next` afterwards
         self.chains: list[Chain] = []
         self._preview = preview
+        self._on_motion = on_motion
         self._finishing: list[Writer] = []
 
     def apply(self, mapping: Mapping, now: float) -> None:
@@ -35,9 +40,11 @@ class Node:
             label = f'Output "{plan.name}" ({device})'
             if previous := kept.get(plan.name):
                 previous.writer.label = label
-                chains.append(Chain(plan, device, previous.writer, previous.player.lost_at))
+                chains.append(Chain(plan, device, previous.writer, previous.player.lost_at, self._on_motion))
             else:
-                chains.append(Chain(plan, device, Writer(label, sinks[plan.name]), now + grace_s))
+                chains.append(
+                    Chain(plan, device, Writer(label, sinks[plan.name], self.relay), now + grace_s, self._on_motion)
+                )
         self._finish([chain for chain in self.chains if chain not in kept.values()])
         self.mapping, self.chains = mapping, chains
         artnet = settings.artnet
@@ -45,6 +52,7 @@ class Node:
         self.receiver.configure(rules, [chain.gate for chain in chains])
         for chain in chains:
             chain.start(kept.get(chain.plan.name), now)
+        self.relay.wake_next()
 
     def _chain_on(self, device: str, plan: OutputPlan) -> Chain | None:
         for chain in self.chains:
@@ -63,12 +71,14 @@ class Node:
         for chain in self.chains:
             if not names or chain.plan.name in names:
                 chain.play(pattern, now)
+        self.relay.wake_next()
 
-    def tick(self, now: float) -> bool:
-        """Returns whether a fade or a pattern wants the next tick soon."""
-        self.receiver.tick(now)
+    def tick(self, now: float) -> float:
+        """Returns when the next tick is wanted: at once during a fade or a pattern, or else at the next timeout."""
+        next_timeout = self.receiver.tick(now)
         moving = [chain.animate(now) for chain in self.chains]
-        return any(moving)
+        self.relay.wake_next()
+        return now if any(moving) else next_timeout
 
     def _finish(self, chains: list[Chain]) -> None:
         self._finishing = [writer for writer in self._finishing if writer.alive]

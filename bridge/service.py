@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
+from typing import Any
 
 from bridge.discovery import Bind, Discovery
 from bridge.errors import HostError
@@ -29,8 +30,8 @@ from bridge.web.server import serving
 
 log = logging.getLogger(__name__)
 
-TICK_S = 0.1
-ANIMATION_TICK_S = 0.025
+TICK_S = 0.5  # unless a timeout, a fade or a pattern wants one sooner
+FASTEST_TICK_S = 0.025
 MAX_SYNC_GROUPS = 64
 _REPLY_DELAY_S = 0.25  # at random up to this, so that a rig of nodes does not answer a poll all at once
 _BACKLOG = 4096
@@ -39,7 +40,7 @@ _BACKLOG = 4096
 class Service:
     def __init__(self, mapping: Mapping, preview: bool = False, reader: type[Reader] = Reader) -> None:
         self._loop = asyncio.get_running_loop()
-        self._node = node = Node(mapping, preview)
+        self._node = node = Node(mapping, preview, on_motion=self._tick_in)
         self._receiver = node.receiver
         self._discovery = Discovery(node)
         intakes = {each: Intake(each, node.receiver, time.monotonic, self._on_control) for each in (ARTNET, SACN)}
@@ -49,6 +50,9 @@ class Service:
         self._journal = Journal(self.state)
         self._preview = preview
         self._burst_timer: asyncio.TimerHandle | None = None
+        self._tick_timer: asyncio.TimerHandle | None = None
+        self._next_second = 0.0
+        self._failure: str | None = None
         self._stop = asyncio.Event()
         self._reload_wanted = asyncio.Event()
 
@@ -57,13 +61,9 @@ class Service:
         self._loop.add_signal_handler(signal.SIGTERM, self._stop.set)
         self._loop.add_signal_handler(signal.SIGINT, self._stop.set)
         self._loop.add_signal_handler(signal.SIGHUP, self._reload_wanted.set)
+        self._loop.set_exception_handler(self._on_loop_error)
         async with self._started():
-            jobs: tuple[Callable[[], Awaitable[object]], ...] = (
-                self._stop.wait,
-                self._ticks,
-                self._reloads,
-                *companions,
-            )
+            jobs: tuple[Callable[[], Awaitable[object]], ...] = (self._stop.wait, self._reloads, *companions)
             tasks = [asyncio.ensure_future(job()) for job in jobs]
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             notify("STOPPING=1")
@@ -72,6 +72,8 @@ class Service:
             await asyncio.wait(tasks)
             for task in done:
                 task.result()
+        if self._failure:
+            raise HostError(f"{self._failure}. Stopping, so that ledbridge can be restarted.")
 
     @asynccontextmanager
     async def _started(self) -> AsyncIterator[None]:
@@ -79,6 +81,7 @@ class Service:
         async with AsyncExitStack() as stack:
             stack.callback(self._node.close)
             stack.callback(self._network.close)
+            stack.callback(self._stop_ticking)
             self._network.open()
             self._apply(mapping)
             await stack.enter_async_context(serving(self.state))
@@ -100,6 +103,7 @@ class Service:
         self.state.host_warnings = [finding.text for finding in findings if finding.level != "ok"]
         self._refresh_network()
         self._journal.applied()
+        self._tick_in()
 
     async def _reloads(self) -> None:
         while await self._reload_wanted.wait():
@@ -114,18 +118,33 @@ class Service:
                 self.state.reload_error, self.state.restart_needed = None, waiting
             self._journal.reloaded()
 
-    async def _ticks(self) -> None:
-        next_second = 0.0
-        while True:
-            self._catch_up()
-            now = time.monotonic()
-            moving = self._node.tick(now)
-            self._after_packets()
-            self._journal.sources()
-            if now >= next_second:
-                next_second = now + 1 - TICK_S / 2
-                self._each_second(now)
-            await asyncio.sleep(ANIMATION_TICK_S if moving else TICK_S)
+    def _tick(self) -> None:
+        self._tick_timer = None
+        self._catch_up()
+        now = time.monotonic()
+        self._tick_in(min(TICK_S, max(self._node.tick(now) - now, FASTEST_TICK_S)))
+        self._after_packets()
+        self._journal.sources()
+        if now >= self._next_second:
+            self._next_second = now + 1 - FASTEST_TICK_S
+            self._each_second(now)
+
+    def _tick_in(self, seconds: float = FASTEST_TICK_S) -> None:
+        """An earlier tick that is already set stands."""
+        if self._tick_timer is None or self._tick_timer.when() > self._loop.time() + seconds:
+            self._stop_ticking()
+            self._tick_timer = self._loop.call_later(seconds, self._tick)
+
+    def _stop_ticking(self) -> None:
+        if self._tick_timer is not None:
+            self._tick_timer.cancel()
+
+    def _on_loop_error(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        """A timer or reader that crashed would leave the LEDs frozen, so it ends the service instead."""
+        loop.default_exception_handler(context)
+        if "handle" in context:
+            self._failure = "A worker has crashed"
+            self._stop.set()
 
     def _each_second(self, now: float) -> None:
         self._refresh_network()
@@ -133,7 +152,8 @@ class Service:
         self._journal.problems(now)
         for chain in self._node.chains:
             if not chain.writer.alive:
-                raise HostError(f"{chain.writer.label}: its writer has crashed. Stopping, so that it can be restarted.")
+                self._failure = f"{chain.writer.label}: its writer has crashed"
+                self._stop.set()
         if not any(chain.writer.stuck(now) for chain in self._node.chains):
             notify("WATCHDOG=1")
 
@@ -147,6 +167,7 @@ class Service:
             reader.drain(_BACKLOG)
 
     def _after_packets(self) -> None:
+        self._node.relay.wake_next()
         if self._receiver.waiting and self._burst_timer is None:
             now = time.monotonic()
             deadline = self._receiver.next_deadline()

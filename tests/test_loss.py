@@ -37,7 +37,7 @@ def test_a_fade_runs_straight_to_the_loss_colour_and_then_rests():
     rig.wait(0.5)
     assert rig.look().values == [150, 25, 0]
     rig.wait(1.6)
-    assert (rig.look().values, rig.node.tick(rig.now)) == ([0, 100, 0], False)
+    assert rig.look().values == [0, 100, 0] and rig.node.tick(rig.now) > rig.now
 
 
 def test_standby_comes_only_after_the_fade():

@@ -3,8 +3,11 @@ import threading
 
 import pytest
 
+from bridge.outputs.relay import Relay
 from bridge.outputs.waveform import Encoder
 from bridge.outputs.writer import Frame, Writer
+
+relay = Relay()
 
 
 class HeldSink:
@@ -31,12 +34,17 @@ def frame(*messages, standby=None):
     return Frame(list(messages), Encoder(1), standby=standby)
 
 
+def submit(writer, submitted):
+    writer.submit(submitted)
+    relay.wake_next()
+
+
 @pytest.fixture
 def busy():
     """A writer in the middle of a write."""
     sink = HeldSink()
-    writer = Writer("test", sink)
-    writer.submit(frame(b"first"))
+    writer = Writer("test", sink, relay)
+    submit(writer, frame(b"first"))
     assert sink.begun.get(timeout=5) == b"first"
     return writer, sink
 
@@ -44,31 +52,40 @@ def busy():
 def test_the_newest_frame_wins_while_the_bus_is_busy(busy):
     writer, sink = busy
     for message in (b"a", b"b", b"c"):
-        writer.submit(frame(message))
+        submit(writer, frame(message))
     assert (sink.following(), writer.skipped) == (b"c", 2)
 
 
 def test_a_frame_sent_first_is_not_overtaken(busy):
     writer, sink = busy
     writer.send_first(frame(b"blank"))
-    writer.submit(frame(b"a"))
-    writer.submit(frame(b"b"))
+    submit(writer, frame(b"a"))
+    submit(writer, frame(b"b"))
     assert [sink.following(), sink.following()] == [b"blank", b"b"]
 
 
 def test_the_first_frame_and_each_after_standby_are_sent_twice(busy):
     writer, sink = busy
     for message, standby, times in ((b"a", False, 2), (b"b", False, 1), (b"sleep", True, 1), (b"c", False, 2)):
-        writer.submit(frame(message, standby=standby))
+        submit(writer, frame(message, standby=standby))
         assert [sink.following() for _ in range(times)] == [message] * times
 
 
 def test_dither_phases_go_round_without_new_frames(busy):
     writer, sink = busy
-    writer.submit(frame(b"a", b"b"))
+    submit(writer, frame(b"a", b"b"))
     assert b"".join(sink.following() for _ in range(4)) in (b"abab", b"baba")
 
 
 def test_a_write_that_does_not_return_counts_as_stuck(busy):
     writer, _ = busy
     assert writer.fault(0) is None and "has not returned" in writer.fault(float("inf"))
+
+
+def test_a_stuck_writer_does_not_break_the_relay(busy, monkeypatch):
+    monkeypatch.setattr("bridge.outputs.writer.REPEAT_S", 60)
+    sinks = [HeldSink(), HeldSink()]
+    for writer in (Writer("before", sinks[0], relay), busy[0], Writer("after", sinks[1], relay)):
+        writer.submit(frame(b"a"))
+    relay.wake_next()
+    assert [sink.begun.get(timeout=5) for sink in sinks] == [b"a", b"a"]

@@ -50,11 +50,14 @@ class Framer:
         self.frame_seconds = self.encoder.seconds(payload_bytes)
 
     def messages(self, fields: Fields) -> list[Message]:
+        if len(fields.phases) == 1:
+            return [self.encoder.encode(self._pack(fields.phases[0], fields))]
         return [self.encoder.encode(self._pack(data, fields)) for data in fields.phases]
 
     def _pack(self, data: bytes, fields: Fields) -> bytes:
         chip = self._chip
-        data = data.ljust(self._data_bytes, b"\0")
+        if len(data) != self._data_bytes:
+            data = data.ljust(self._data_bytes, b"\0")
         if chip.trailer:
             return data + pack_trailer(chip.trailer, fields.gains, fields.standby)
         if chip.pixel_gain:

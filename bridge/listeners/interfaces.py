@@ -10,6 +10,7 @@ from functools import lru_cache
 import ifaddr
 
 ANY = "0.0.0.0"
+_LINKS_AND_ADDRESSES = 0x01 | 0x10 | 0x100  # RTMGRP_LINK, RTMGRP_IPV4_IFADDR, RTMGRP_IPV6_IFADDR
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,32 @@ def list_interfaces() -> list[Interface]:
         own = [_address((ip.ip, ip.network_prefix)) for ip in adapter.ips if isinstance(ip.ip, str)]
         found.setdefault(adapter.name.split(":")[0], []).extend(own)  # eth0:1 is a label on eth0
     return [Interface(index, name, tuple(found.get(name, ()))) for index, name in socket.if_nameindex()]
+
+
+class Watch:
+    """Whether any interface or address has changed: far cheaper to ask than to list them."""
+
+    def __init__(self) -> None:
+        self._socket: socket.socket | None = None
+        with suppress(OSError, AttributeError):  # with no netlink, the answer is always yes
+            self._socket = socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE)
+            self._socket.bind((0, _LINKS_AND_ADDRESSES))
+
+    def changed(self) -> bool:
+        changed = self._socket is None
+        while self._socket is not None:
+            try:
+                self._socket.recv(1, socket.MSG_DONTWAIT)
+            except BlockingIOError:
+                break
+            except OSError:  # more news than the socket holds
+                return True
+            changed = True
+        return changed
+
+    def close(self) -> None:
+        if self._socket is not None:
+            self._socket.close()
 
 
 def find(interfaces: list[Interface], name_or_address: str) -> Interface | None:

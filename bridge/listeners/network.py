@@ -7,7 +7,7 @@ from contextlib import suppress
 from bridge.errors import HostError
 from bridge.listeners import claims
 from bridge.listeners.groups import Groups
-from bridge.listeners.interfaces import ANY, Interface, address_towards, find, list_interfaces, mac_of
+from bridge.listeners.interfaces import ANY, Interface, Watch, address_towards, find, list_interfaces, mac_of
 from bridge.listeners.readers import Reader
 from bridge.listeners.sockets import filter_multicast, kernel_drops, open_udp
 from bridge.mapping.schema import Settings
@@ -21,6 +21,8 @@ class Network:
         self.problems: list[str] = []
         self._bind = settings.input.bind
         self._claims: list[socket.socket] = []
+        self._watch = Watch()
+        self._refreshed_for: object = None
         self._interfaces: list[Interface] = []
         self._multicast_sockets: dict[socket.socket, bool] = {}  # each with whether it takes unicast too
         self._filtered_for: set[int] | None = None
@@ -52,7 +54,10 @@ class Network:
 
     def refresh(self, universes: Set[int]) -> None:
         """Follow interfaces that came or went, and hold the groups of these sACN universes."""
-        self.problems = []
+        wanted = (universes, self.settings.sacn.interfaces)
+        if not (self._watch.changed() or self.problems or wanted != self._refreshed_for):
+            return
+        self._refreshed_for, self.problems = wanted, []
         try:
             self._interfaces = list_interfaces()
         except OSError as error:
@@ -124,6 +129,7 @@ class Network:
         return self._past_drops[protocol] + sum(map(kernel_drops, self.readers[protocol].sockets))
 
     def close(self) -> None:
+        self._watch.close()
         for reader in self.readers.values():
             for sock in list(reader.sockets):
                 reader.remove(sock)

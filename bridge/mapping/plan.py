@@ -60,7 +60,7 @@ class Layout:
     universes: tuple[int, ...]  # all that the output reads, in the order of its levels
     pixel_universes: frozenset[int]
     colours: Gather  # [pixel, channel in wire order]
-    pixel_dimmers: Gather | None  # [pixel]
+    pixel_dimmers: Gather | None  # [pixel, 1]
     gains: tuple[int, ...] | None  # for each channel in wire order
     master: int | None
     lit: NDArray[np.bool_]  # [pixel]: false where skipped or mapped to 0

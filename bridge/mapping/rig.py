@@ -50,7 +50,8 @@ def check_patch(mapping: Mapping, report: Report) -> None:
     beyond = [number for number in mapping.universes if mapping.port_address(number) is None]
     if beyond and not mapping.settings.sacn.enabled:
         report.error(("output",), f"Art-Net cannot reach universe {ranges(beyond)}. Use lower ones, or enable sACN.")
-    _check_overlaps(mapping, report)
+    if any(output.spec.gain or output.spec.dimmer for output in mapping.outputs):
+        _check_overlaps(mapping, report)
 
 
 def _check_overlaps(mapping: Mapping, report: Report) -> None:

@@ -1,13 +1,16 @@
 """One thread for each bus, so that the event loop never waits on a device."""
 
 import logging
+import os
 import threading
 import time
 from bisect import bisect_left
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass
 
 from bridge.errors import HostError
+from bridge.outputs.relay import Bell, Relay
 from bridge.outputs.sinks import Sink
 from bridge.outputs.waveform import Encoder, Message
 
@@ -31,7 +34,7 @@ class Frame:
 class Writer:
     """Sends the newest frame, repeats it, and reopens a device that fails. The sink must be open."""
 
-    def __init__(self, label: str, sink: Sink) -> None:
+    def __init__(self, label: str, sink: Sink, relay: Relay) -> None:
         self.label = label
         self.frames = self.skipped = self.errors = 0
         self.latency_counts = [0] * (len(LATENCY_BUCKETS_S) + 1)
@@ -41,22 +44,21 @@ class Writer:
         self._slot: deque[Frame] = deque(maxlen=1)
         self._preludes: deque[Frame] = deque(maxlen=4)
         self._current: Frame | None = None
-        self._wake = threading.Lock()  # used as a signal: far cheaper than an Event
-        self._wake.acquire()
+        self._bell, self._relay = Bell(), relay
         self._closing = False
         self._may_be_asleep = True
         self._phase = 0
         self._writing_since: float | None = None
-        self._ready_at = self._retry_at = 0.0
+        self._ready_at = self._repeat_at = self._retry_at = 0.0
         self._thread = threading.Thread(target=self._run, name=f"writer {label}", daemon=True)
         self._thread.start()
 
     def submit(self, frame: Frame) -> None:
+        """The frame goes out after the relay's next `wake_next`."""
         if self._slot:
             self.skipped += 1
         self._slot.append(frame)
-        if self._wake.locked():
-            self._wake.release()
+        self._relay.queue.append(self._bell)
 
     def send_first(self, frame: Frame) -> None:
         """Send this once ahead of the next submitted frame. No newer frame displaces it."""
@@ -67,8 +69,7 @@ class Writer:
         """Send a last frame, close the device and end the thread."""
         self._slot.append(last)
         self._closing = True
-        if self._wake.locked():
-            self._wake.release()
+        self._bell.ring()
 
     def join(self, timeout_s: float) -> None:
         self._thread.join(timeout_s)
@@ -86,10 +87,16 @@ class Writer:
         return "A write to the bus has not returned. Look for the cause in `dmesg`." if self.stuck(now) else self._error
 
     def _run(self) -> None:
+        # A batch thread does not displace the one that wakes it, which still holds the GIL.
+        with suppress(OSError, AttributeError):
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
         wait_s = REPEAT_S
         closing = False
         while not closing:
-            self._wake.acquire(True, wait_s)
+            if not self._slot or self._error is not None:
+                self._bell.wait(wait_s)
+                self._relay.wake_next()
             closing = self._closing
             try:
                 if self._error is None:
@@ -109,6 +116,8 @@ class Writer:
         except IndexError:
             if self._current is None:
                 return REPEAT_S
+            if (wait_s := self._repeat_at - time.monotonic()) > 0:  # rung for a frame that has gone out already
+                return wait_s
             frame, fresh = self._current, False
         while fresh and self._preludes:
             self._write(self._preludes[0])
@@ -120,7 +129,8 @@ class Writer:
                 self.latency_counts[bisect_left(LATENCY_BUCKETS_S, began - frame.arrived)] += 1
                 self.latency_sum += began - frame.arrived
         still = len(frame.messages) == 1 and isinstance(frame.messages[0], bytes)
-        wait_s = began + (REPEAT_S if still else MIN_CYCLE_S) - self._ready_at
+        self._repeat_at = began + (REPEAT_S if still else MIN_CYCLE_S)
+        wait_s = self._repeat_at - self._ready_at
         return wait_s if wait_s > 0 else 0
 
     def _write(self, frame: Frame) -> float:
@@ -151,6 +161,7 @@ class Writer:
         self.errors += 1
         self._writing_since = None
         self._may_be_asleep = True
+        self._repeat_at = 0.0
         self._retry_at = time.monotonic() + RETRY_S
         self._sink.close()
         if isinstance(error, OSError):

@@ -8,12 +8,12 @@ from bridge.protocols.errors import MalformedError
 from bridge.universes.packets import ARTNET, Dmx, Sync
 
 MAX_PORT_ADDRESS = 32_767
+SEQUENCE_AT, SLOTS_AT = 12, 18  # in ArtDmx
 CANCEL_MERGE, LED_NORMAL, LED_MUTE, LED_LOCATE = 1, 2, 3, 4
 
 _ID = b"Art-Net\x00"
 _OP_POLL, _OP_REPLY, _OP_DMX, _OP_SYNC, _OP_ADDRESS = 0x2000, 0x2100, 0x5000, 0x5200, 0x6000
 _LEAST_BYTES = {_OP_POLL: 14, _OP_DMX: 18, _OP_SYNC: 14, _OP_ADDRESS: 107}
-_DMX_HEADER = _ID + _OP_DMX.to_bytes(2, "little")
 _TARGETED = 0x20
 _OEM_UNKNOWN = 0x00FF
 _ESTA_PROTOTYPE = 0x7FF0
@@ -32,13 +32,6 @@ class Address:
 
     bind_index: int
     command: int
-
-
-def peek_number(data: bytes) -> int | None:
-    """The Port-Address of what looks like ArtDmx, found without building anything."""
-    if len(data) > 18 and data.startswith(_DMX_HEADER):
-        return (data[15] & 0x7F) << 8 | data[14]
-    return None
 
 
 def parse(data: bytes) -> Dmx | Sync | Poll | Address | None:

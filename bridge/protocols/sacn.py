@@ -6,6 +6,7 @@ from bridge.protocols.errors import MalformedError
 from bridge.universes.packets import SACN, Dmx, Sync
 
 MAX_UNIVERSE = 63_999
+SEQUENCE_AT, SLOTS_AT = 111, 126  # in a data packet
 _MAX_PRIORITY = 200
 _PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00"
 _ROOT_DRAFT, _ROOT_DATA, _ROOT_EXTENDED = 3, 4, 8
@@ -18,15 +19,6 @@ _EXTENDED = struct.Struct(">18xI16s2xIBH2x")
 
 def multicast_group(universe: int, ipv6: bool = False) -> str:
     return f"ff18::8300:{universe:x}" if ipv6 else f"239.255.{universe >> 8}.{universe & 255}"
-
-
-def peek_number(data: bytes) -> int | None:
-    """The universe of what looks like a data packet, found without building anything."""
-    if len(data) > 125 and data[21] == _ROOT_DATA and data.startswith(_PREAMBLE):
-        universe = data[113] << 8 | data[114]
-        if 0 < universe <= MAX_UNIVERSE:
-            return universe
-    return None
 
 
 def parse(data: bytes) -> Dmx | Sync | None:

@@ -75,9 +75,9 @@ class Renderer:
         if layout.pixel_dimmers is not None:
             dimmers = _words(joined, layout.pixel_dimmers)
             if self._plan.chip.pixel_gain:
-                pixel_gains = (dimmers >> 11).astype(np.uint8)
+                pixel_gains = (dimmers[:, 0] >> 11).astype(np.uint8)
             else:
-                light *= self._curve.take(dimmers)[:, None]
+                light *= self._curve.take(dimmers)
         if layout.master is not None:
             light *= self._curve[int(joined[layout.master]) * 257]
         if layout.extract is not None:

@@ -35,6 +35,9 @@ class Shortcut:
     def data(self, levels: list[bytes]) -> bytes:
         if self._runs is None:
             picked = np.frombuffer(b"".join((*levels, CONSTANTS)), np.uint8).take(self._indexes).tobytes()
+        elif len(self._runs) == 1:
+            place, run = self._runs[0]
+            picked = levels[place][run]
         else:
             picked = b"".join([levels[place][run] for place, run in self._runs])
         if self._wide_table is not None:

@@ -1,7 +1,8 @@
 """Gather an output's universes into whole frames."""
 
+import operator
 from collections.abc import Callable, Collection, Sequence
-from itertools import pairwise
+from itertools import islice
 
 from bridge.universes.packets import DARK
 
@@ -77,9 +78,10 @@ class Gate:
         suspected, self._suspected_start = self._suspected_start, None
         if next(reversed(times)) - first <= threshold:
             return False
-        gap, after = max((later - earlier, n) for n, (earlier, later) in enumerate(pairwise(times), 1))
-        if gap <= threshold:
+        gaps = list(map(operator.sub, islice(times, 1, None), times))
+        if max(gaps) <= threshold:
             return False
+        after = gaps.index(max(gaps)) + 1
         arrivals = list(self._pending.items())
         if arrivals[after][0] != suspected:
             self._suspected_start = arrivals[after][0]

@@ -1,5 +1,6 @@
 """The core: packets and timestamps in, whole frames out through gates."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -90,7 +91,7 @@ class Receiver:
             self._occupied.add(universe)
             self.followers.add(source, universe)
 
-        slots = packet.slots.ljust(SLOTS, b"\0")
+        slots = packet.slots if len(packet.slots) == SLOTS else packet.slots.ljust(SLOTS, b"\0")
         if packet.start_code == PER_ADDRESS_PRIORITY:
             source.slot_priorities, source.slot_priorities_at = slots, now
             self._remerge(universe, now)
@@ -131,12 +132,14 @@ class Receiver:
             self.waiting.discard(gate)
             gate.flush()
 
-    def tick(self, now: float) -> None:
-        """Apply the timeouts. Call it several times a second."""
+    def tick(self, now: float) -> float:
+        """Apply the timeouts. Call it twice a second, and at the time that it returns, when a source may be lost."""
+        next_timeout = math.inf
         for universe in list(self._occupied):
             if gone := universe.expired(now, self.rules.artnet_timeout_s):
                 self._drop(universe, gone, "fell silent", now)
             for source in universe.sources.values():
+                next_timeout = min(next_timeout, source.heard_at + source.timeout_s(self.rules.artnet_timeout_s))
                 self._count_lost(source)
                 if source.held is not None and not holds(source, universe, now):
                     self._apply(universe, source, source.held, now)
@@ -144,6 +147,7 @@ class Receiver:
                 if source.slot_priorities and source.heard_at - source.slot_priorities_at >= SACN_TIMEOUT_S:
                     source.slot_priorities = None
                     self._remerge(universe, now)
+        return next_timeout
 
     def _refusal(self, universe: Universe, packet: Dmx, address: str, now: float) -> str | None:
         if packet.protocol == ARTNET and universe.only_artnet_from not in (None, address):

@@ -53,6 +53,9 @@ class Source:
         """Its sequence numbers are useless, and are being ignored."""
         return self._repeats >= STUCK_AFTER
 
+    def timeout_s(self, artnet_timeout_s: float) -> float:
+        return artnet_timeout_s if self.protocol == ARTNET else SACN_TIMEOUT_S
+
     def in_sequence(self, sequence: int, now: float) -> bool:
         if sequence == self.sequence + 1:
             self.sequence, self._repeats, self._counts_by_one = sequence, 0, True

@@ -3,7 +3,7 @@
 from bridge.universes.gate import Gate
 from bridge.universes.merge import merge, note_changes
 from bridge.universes.packets import ARTNET, DARK, SACN, Dmx
-from bridge.universes.source import NEVER, SACN_TIMEOUT_S, Source
+from bridge.universes.source import NEVER, Source
 
 MAX_SOURCES = 8
 
@@ -70,7 +70,7 @@ class Universe:
         silent: list[tuple[Source, float]] = []
         earliest_of_rest = now
         for source in self.sources.values():
-            timeout_s = artnet_timeout_s if source.protocol == ARTNET else SACN_TIMEOUT_S
+            timeout_s = source.timeout_s(artnet_timeout_s)
             if now - source.heard_at >= timeout_s:
                 silent.append((source, timeout_s))
             elif source.levels is not None:

@@ -86,7 +86,7 @@ def test_a_crash_in_a_writer_is_logged_and_recovered_from(make_bridge):
 @pytest.mark.parametrize(
     ("target", "condition", "exception"),
     [
-        ("bridge.outputs.writer.Writer._write", "'out0' in self.label and args[0].messages[0][0] == 66", "SystemExit"),
+        ("bridge.outputs.spi.SpiSink.write", "args[0][0] == 66", "SystemExit"),
         ("bridge.node.Node.tick", "self.chains[0].fields.phases[0][0] == 66", "RuntimeError"),
     ],
     ids=["writer thread", "tick"],
@@ -146,7 +146,7 @@ def test_stalled_http_clients_hold_up_neither_the_leds_nor_other_clients_nor_exi
     requests = [
         "",
         "GET /met",
-        "POST /api/pattern HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: 99\r\n\r\n{",
+        "POST /api/pattern HTTP/1.1\r\nHost: pi\r\nContent-Type: application/json\r\nContent-Length: 99\r\n\r\n{",
         "GET /metrics HTTP/1.1\r\nHost: localhost\r\n\r\n" * 5,
         f"GET /api/live HTTP/1.1\r\nHost: localhost\r\n{upgrade}==\r\n\r\n",
     ]

@@ -6,6 +6,7 @@ from tests.rig.mappings import output
 def playing(bridge):
     bridge.start().send(packets.artdmx(0, [200, 100, 50] * 2))  # once: it stays a source for 10 s
     bridge.devices[0].shows([200, 100, 50])
+    bridge.logs("appeared")
     return bridge
 
 

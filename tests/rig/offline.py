@@ -18,7 +18,7 @@ DESK, OTHER = "192.0.2.1", "192.0.2.2"
 class Recorder:
     """Takes the place of a writer thread."""
 
-    def __init__(self, label, sink):
+    def __init__(self, label, sink, relay):
         self.label, self.sent, self.frames, self.skipped = label, [], 0, 0
 
     def submit(self, frame):

@@ -1,0 +1,40 @@
+"""`make bench`. docs/performance.md gives the method."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Iterator
+
+from benchmarks import beside_ola, encoding, endurance, fleet, load
+from benchmarks.results import Result
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="make bench ARGS=")
+    parser.add_argument("--seconds", type=float, default=10, help="of each timed run (default 10)")
+    parser.add_argument("--soak", type=float, default=600, help="seconds of the memory soak (default 600)")
+    benchmarks: dict[str, Callable[[], Iterator[Result]]] = {
+        "ola": lambda: beside_ola.run(options.seconds),
+        "crowd": lambda: load.among_other_universes(options.seconds * 3),
+        "fast": lambda: load.faster_than_the_bus(options.seconds * 2),
+        "encode": encoding.beside_pi5neo,
+        "scale": encoding.scaling,
+        "idle": lambda: endurance.idle(options.seconds * 2),
+        "fleet": lambda: fleet.skew(options.seconds),
+        "soak": lambda: endurance.soak(options.soak),
+    }
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(benchmarks)} (default all)")
+    options = parser.parse_args()
+    if strays := set(options.names) - benchmarks.keys():
+        parser.error(f"no benchmark is named {strays.pop()}")
+    if "PRIVATE_HOST_DIR" not in os.environ:
+        parser.error("run this through `make bench`, which gives it a network and devices of its own")
+    missed = False
+    for name in options.names or benchmarks:
+        for result in benchmarks[name]():
+            print(result, flush=True)
+            missed |= result.met is False
+    sys.exit(missed)
+
+
+main()

@@ -1,0 +1,103 @@
+"""CPU time of the pure stages, in this process."""
+
+import random
+import time
+import timeit
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from pi5neo import Pi5Neo
+
+from benchmarks.results import Result
+from bridge.intake import Intake
+from bridge.mapping.loader import compile_text
+from bridge.render.renderer import Renderer
+from bridge.universes.gate import Gate
+from bridge.universes.receiver import Receiver, Rules
+from tests.rig import packets
+from tests.rig.mappings import compiled, output, toml
+
+Job = Callable[[], object]
+EVERY_FEATURE = {
+    "dimmer": {"universe": 1, "channel": 512},
+    "power_limit_ma": 500,
+    "pixels": [{"universe": 1, "trim": {"R": 0.9}}],
+}
+
+
+def cpu_us(*jobs: Job) -> list[float]:
+    """The best of seven turns for each."""
+    timers = [timeit.Timer(job, timer=time.process_time) for job in jobs]
+    counts = [max(1, timer.autorange()[0] // 4) for timer in timers]
+    turns = [[timer.timeit(n) / n * 1e6 for timer, n in zip(timers, counts, strict=True)] for _ in range(7)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
+def _levels(universes: int) -> list[bytes]:
+    return [random.Random(n).randbytes(512) for n in range(universes)]
+
+
+def frame_job(chips: int, **keys: Any) -> Job:
+    """From universes to the bytes for spidev."""
+    (plan,) = compiled(output("sm16703sp", chips, gamma=2.2, **keys)).outputs
+    renderer, levels = Renderer(plan), _levels(len(plan.layout.universes))
+    return lambda: plan.framer.messages(renderer.render(levels))
+
+
+def beside_pi5neo() -> Iterator[Result]:
+    strip = Pi5Neo("/dev/spidev0.0", 680, quiet_mode=True)
+    strip.send_spi_data = lambda: None  # neither side pays for the write
+    gamma, levels = [round(255 * (level / 255) ** 2.2) for level in range(256)], _levels(4)
+
+    def theirs() -> None:
+        for pixel in range(680):
+            slots, at = levels[pixel // 170], pixel % 170 * 3
+            strip.set_led_color(pixel, gamma[slots[at]], gamma[slots[at + 1]], gamma[slots[at + 2]])
+        strip.update_strip(None)
+
+    jobs = {
+        "straight": frame_job(680),
+        "as a GRB serpentine matrix": frame_job(680, order="GRB", pixels=[{"universe": 1, "matrix": {"width": 34}}]),
+        "with trim, dimmer and an active power limit": frame_job(680, **EVERY_FEATURE),
+    }
+    pi5neo, *ours = cpu_us(theirs, *jobs.values())
+    for (name, _), cost in zip(jobs.items(), ours, strict=True):
+        figures = f"{cost:.1f} us against Pi5Neo's {pi5neo:.0f} us, {pi5neo / cost:.0f} x less"
+        yield Result(f"680 RGB pixels, {name}", figures, pi5neo / cost >= 200 if name == "straight" else None)
+
+
+def _receive_job(universes: int) -> Job:
+    """One burst, from datagrams to a whole frame."""
+    numbers = range(1, universes + 1)
+    receiver = Receiver()
+    receiver.configure(Rules(), [Gate(numbers, numbers, False, lambda gate, arrived: None)])
+    intake = Intake("sacn", receiver, time.monotonic, lambda packet, peer: None)
+    bursts = [[packets.sacn(number, bytes(512), sequence) for number in numbers] for sequence in range(0, 256, 64)]
+
+    def job() -> None:
+        bursts.append(bursts.pop(0))
+        for data in bursts[0]:
+            intake.handle(data, "127.0.0.1")
+
+    return job
+
+
+def _load_job(pixels: int, mapped: bool) -> Job:
+    block = {"universe": 1, "map": list(range(pixels, 0, -1))} if mapped else {"universe": 1, "matrix": {"width": 100}}
+    text = toml(output("sm16703sp", pixels, device="preview", pixels=[block]))
+    return lambda: compile_text(text, Path())
+
+
+def scaling() -> Iterator[Result]:
+    pairs: dict[str, tuple[Callable[[int], Job], int]] = {
+        "render pixels": (frame_job, 500),
+        "render pixels with trim, dimmer and power limit": (lambda n: frame_job(n, **EVERY_FEATURE), 500),
+        "receive universes": (_receive_job, 32),
+        "load a matrix": (lambda n: _load_job(n, mapped=False), 5000),
+        "load a pixel map": (lambda n: _load_job(n, mapped=True), 5000),
+    }
+    for name, (make, size) in pairs.items():
+        small, large = cpu_us(make(size), make(10 * size))
+        figures = f"{small:,.0f} to {large:,.0f} us, {large / small:.1f} x"
+        yield Result(f"{name}, {size:,} to {10 * size:,}", figures, large / small <= 11)

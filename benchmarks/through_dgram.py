@@ -1,0 +1,18 @@
+"""`ledbridge run MAPPING`, but reading through asyncio-dgram, to show what its queue costs."""
+
+import sys
+
+import uvloop
+
+from bridge import logs
+from bridge.listeners.readers import StreamReader
+from bridge.mapping import load
+from bridge.service import Service
+
+
+async def serve() -> None:
+    await Service(load(sys.argv[1]), reader=StreamReader).run()
+
+
+logs.start()
+uvloop.run(serve())
