@@ -35,6 +35,7 @@ FASTEST_TICK_S = 0.025
 MAX_SYNC_GROUPS = 64
 _REPLY_DELAY_S = 0.25  # at random up to this, so that a rig of nodes does not answer a poll all at once
 _BACKLOG = 4096
+_NEW_UNIVERSE_WAIT_S = 2.1  # QLC+ repeats a still look every 2 s
 
 
 class Service:
@@ -111,12 +112,25 @@ class Service:
             try:
                 edited = await asyncio.to_thread(load, self._node.mapping.path)
                 mapping, waiting = keep_fixed_settings(edited, self._node.mapping)
+                await self._hear_new_universes(mapping)
                 self._apply(mapping)
             except (MappingError, HostError) as error:
+                self._receiver.expect(())
                 self.state.reload_error = str(error)
             else:
                 self.state.reload_error, self.state.restart_needed = None, waiting
             self._journal.reloaded()
+
+    async def _hear_new_universes(self, mapping: Mapping) -> None:
+        """An output that moves to another universe would otherwise be dark until the next packet."""
+        new = set(mapping.universes) - self._receiver.universes.keys()
+        renumbered = mapping.settings.artnet.first_port_address != self._receiver.rules.first_port_address
+        if new and not renumbered and any(chain.gate.signal for chain in self._node.chains):
+            self._receiver.expect(new)
+            self._refresh_network()
+            give_up = time.monotonic() + _NEW_UNIVERSE_WAIT_S
+            while time.monotonic() < give_up and not all(self._receiver.universes[number].playing for number in new):
+                await asyncio.sleep(FASTEST_TICK_S)
 
     def _tick(self) -> None:
         self._tick_timer = None

@@ -26,6 +26,8 @@ def summary(path):
         pytest.param(codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"), id="UTF-16 big-endian"),
         pytest.param(CLEAN.encode("utf-16-le"), id="UTF-16 with no mark"),
         pytest.param(CLEAN.encode("cp1252"), id="Windows-1252"),
+        pytest.param(CLEAN.encode() + "# 5 m²".encode("cp1252"), id="UTF-8 with a stray byte"),
+        pytest.param(CLEAN.replace("ü", "u\u0308").encode(), id="accents apart"),
         pytest.param(CLEAN.replace("\n", "\r\n").encode(), id="CRLF"),
         pytest.param(CLEAN.replace("\n", "\r").encode(), id="CR"),
         pytest.param(CLEAN.replace("sm16825e", "Sm16825E ").replace('"standby', '"STANDBY').encode(), id="chip case"),
@@ -37,6 +39,12 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, saved):
     (tmp_path / "clean.toml").write_bytes(CLEAN.encode())
     (tmp_path / "saved.toml").write_bytes(saved)
     assert summary(tmp_path / "saved.toml") == summary(tmp_path / "clean.toml")
+
+
+def test_a_name_in_another_code_page_gets_a_warning(tmp_path):
+    (tmp_path / "rig.toml").write_bytes(CLEAN.replace("Bühne", "Сцена").encode("cp1251"))
+    (warning,) = load(tmp_path / "rig.toml").warnings
+    assert warning.line == 5 and "Save the file as UTF-8" in warning.message
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)

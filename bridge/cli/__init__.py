@@ -1,5 +1,6 @@
 """The `ledbridge` command. Each command imports what it needs when it runs, which keeps start-up short."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -33,6 +34,8 @@ def _top(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a name need not fit the terminal's encoding
     try:
         app(prog_name="ledbridge")
     except (MappingError, UsageError, HostError) as error:

@@ -15,7 +15,12 @@ from bridge.mapping.validation import validate
 
 def load(path: str | os.PathLike[str]) -> Mapping:
     """Read and compile a mapping file, touching no device or network. Raises MappingError."""
-    return compile_text(read_text(Path(path)), Path(path))
+    text, doubts = read_text(Path(path))
+    try:
+        mapping = compile_text(text, Path(path))
+    except MappingError as error:
+        raise MappingError([*doubts[:1], *error.problems]) from None
+    return replace(mapping, warnings=(*doubts, *mapping.warnings))
 
 
 def compile_text(text: str, path: Path) -> Mapping:

@@ -17,6 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+#: Bytes that are not UTF-8 are first kept as surrogates, and then read as Windows-1252.
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+_GARBLED = re.compile("[\udc80-\udcff][^\0-\x7f]{2}|[^\0-\x7f]{2}[\udc80-\udcff]")  # Western text has no such runs
 _STRING_OR_COMMENT = re.compile(r""""(?:\\.|[^"\\])*"|'[^']*'|#.*""")
 #: Slips that stop the TOML parser, as patterns for a line with its strings and comment taken out.
 _SLIPS = (
@@ -28,6 +31,8 @@ _SLIPS = (
     (r"=\s*\d[\d.]*\s*(?i:ma|a|s|ms|hz|khz|mhz|%)\s*$", "write the number alone: its unit is in the key's name."),
     (r"=\s*([A-Za-z/]|\d+\.\d+\.)", 'text needs quotes around it, as in chip = "sm16703sp".'),
     (r"^\s*[\w-]+\s*:", "write key = value, with an equals sign."),
+    (r"^\s*```", "this line came along with a copy from a web page. Remove it."),
+    (r"=\s*$", "the value is missing. Fill it in, or remove the line."),
     (r"^\s*(//|;)", "a comment starts with #."),
     (r"^\s*\[output(\.pixels)?\]", "this table takes double brackets: [[output]], [[output.pixels]]."),
 )
@@ -37,7 +42,8 @@ def _refuse(file: str, message: str) -> MappingError:
     return MappingError([Problem(file, None, "", message)])
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path) -> tuple[str, list[Problem]]:
+    """Also returns a warning for each line that seems to have been read in the wrong code page."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
@@ -53,7 +59,14 @@ def read_text(path: Path) -> str:
         text = "\0"
     if "\0" in text or text.startswith("{\\rtf"):
         raise _refuse(str(path), "is not plain text. Save it as plain text in UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    doubt = "the file is not UTF-8, so this was read as Windows-1252, and looks garbled. Save the file as UTF-8."
+    doubts = [
+        Problem(str(path), number, "", doubt)
+        for number, line in enumerate(text.split("\n"), 1)
+        if _GARBLED.search(line.partition("#")[0])
+    ]
+    return text.translate(_WINDOWS_1252), doubts
 
 
 def _decode(raw: bytes) -> str:
@@ -62,10 +75,7 @@ def _decode(raw: bytes) -> str:
             return raw.decode(encoding)
     if b"\0" in raw[:2]:  # UTF-16 with no mark: TOML starts with an ASCII character
         return raw.decode("utf-16-le" if raw[0] else "utf-16-be")
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("cp1252")
+    return raw.decode(errors="surrogateescape")
 
 
 def parse(text: str, file: str) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from bridge.chips import CHIPS
 from bridge.mapping.values import (
+    AS_NAME,
     AS_NUMBER,
-    AS_TEXT,
     AS_UNIVERSE,
     AS_WHOLE,
     AS_WORD,
@@ -28,7 +28,7 @@ MAX_OUTPUTS = 64
 MAX_PIXELS = 100_000
 MAX_UNIVERSES = 1024
 
-Name = Annotated[str, Field(max_length=63), AS_TEXT]
+Name = Annotated[str, Field(max_length=63), AS_NAME]
 Port = Annotated[int, Field(ge=1, le=65535), AS_WHOLE]
 Universe = Annotated[int, Field(ge=1, le=MAX_UNIVERSE), AS_UNIVERSE]
 Channel = Annotated[int, Field(ge=1, le=512), AS_WHOLE]

@@ -4,6 +4,7 @@ import difflib
 import ipaddress
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
@@ -70,7 +71,7 @@ def _text(value: Any) -> str:
     if not isinstance(value, str):
         raise ValueError(f"{shown(value)} is not text. Put quotes around it.")
     text = value.replace("\u00a0", " ").strip()
-    if not text.isprintable():
+    if not text.replace("\u200c", "").replace("\u200d", "").isprintable():  # Persian and emoji need the joiners
         raise ValueError("holds a control or invisible character. Retype it.")
     if not text:
         raise ValueError("is empty. Fill it in.")
@@ -151,6 +152,7 @@ AS_NUMBER = BeforeValidator(number)
 AS_UNIVERSE = BeforeValidator(_universe)
 AS_WORD = BeforeValidator(_word)
 AS_TEXT = BeforeValidator(_text)
+AS_NAME = BeforeValidator(lambda value: unicodedata.normalize("NFC", _text(value)))
 
 Text = Annotated[str, AS_TEXT]
 ChipName = Annotated[str, BeforeValidator(_chip)]

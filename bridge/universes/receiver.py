@@ -1,7 +1,7 @@
 """The core: packets and timestamps in, whole frames out through gates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from bridge.universes.gate import Gate
@@ -47,16 +47,8 @@ class Receiver:
 
     def configure(self, rules: Rules, gates: Sequence[Gate]) -> None:
         """Universes that stay mapped keep their sources and levels."""
-        wanted = sorted({number for gate in gates for number in gate.universes})
-        for number in self.universes.keys() - wanted:
-            universe = self.universes[number]
-            for source in list(universe.sources.values()):
-                self._forget(universe, source, "was dropped")
         self.rules = rules
-        self.universes = {number: self.universes.get(number) or Universe(number) for number in wanted}
-        for protocol, offset in ((SACN, 0), (ARTNET, rules.first_port_address - 1)):
-            self.by_number[protocol].clear()
-            self.by_number[protocol].update({number + offset: each for number, each in self.universes.items()})
+        self._map({number for gate in gates for number in gate.universes})
         for universe in self.universes.values():
             universe.ltp, universe.gates = rules.ltp, []
         self.waiting.clear()
@@ -65,6 +57,20 @@ class Receiver:
             gate.resume([each.levels for each in universes], [bool(each.playing) for each in universes])
             for place, universe in enumerate(universes):
                 universe.gates.append((gate, place))
+
+    def expect(self, numbers: Iterable[int]) -> None:
+        """Also follow these universes, and no others that lack a gate, so that they are playing when they get one."""
+        self._map({*numbers, *(number for number, universe in self.universes.items() if universe.gates)})
+
+    def _map(self, numbers: set[int]) -> None:
+        for number in self.universes.keys() - numbers:
+            universe = self.universes[number]
+            for source in list(universe.sources.values()):
+                self._forget(universe, source, "was dropped")
+        self.universes = {number: self.universes.get(number) or Universe(number) for number in sorted(numbers)}
+        for protocol, offset in ((SACN, 0), (ARTNET, self.rules.first_port_address - 1)):
+            self.by_number[protocol].clear()
+            self.by_number[protocol].update({number + offset: each for number, each in self.universes.items()})
 
     def dmx(self, packet: Dmx, address: str, now: float) -> str | None:
         """Returns the reason if the packet was dropped."""

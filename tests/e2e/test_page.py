@@ -4,11 +4,15 @@ import http.server
 import threading
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
 from tests.rig import needs, packets
 from tests.rig.bridges import until
 from tests.rig.mappings import output
+
+try:
+    from playwright.sync_api import expect, sync_playwright
+except ImportError:
+    needs.missing("needs Playwright, which has no build for this processor")
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 MATRIX = output(chips=6, name="panel", pixels=[{"universe": 1, "matrix": {"width": 3, "start": "bottom-left"}}])

@@ -1,3 +1,5 @@
+import signal
+
 from tests.rig import packets
 from tests.rig.bridges import until
 from tests.rig.mappings import output
@@ -19,6 +21,18 @@ def test_an_edit_is_applied_with_no_dark_frame_and_no_lost_source(make_bridge):
     device.shows([50, 100, 200])
     assert all(all(look.values) for look in device.looks(since))
     assert bridge.metric("output_signal", output="renamed") == 1 and bridge.log.count("appeared") == 1
+
+
+def test_an_output_that_moves_to_another_universe_waits_for_it_rather_than_go_dark(make_bridge):
+    bridge = playing(make_bridge(output()))
+    (device,) = bridge.devices
+    since = len(device.messages()) - 1
+    bridge.write(output(pixels=[{"universe": 2}]))
+    bridge.process.send_signal(signal.SIGHUP)
+    until(lambda: len(bridge.status()["universes"]) == 2)
+    bridge.sacn([1, 2, 3], universe=2)
+    device.shows([1, 2, 3])
+    assert all(all(look.values) for look in device.looks(since))
 
 
 def test_a_bad_file_leaves_the_old_one_running_and_says_so_everywhere(make_bridge):

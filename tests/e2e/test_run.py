@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import subprocess
+import sys
 import time
 from itertools import pairwise
 
@@ -186,6 +187,22 @@ def test_sm16106_on_time_is_monotonic_and_in_proportion_to_the_level(make_bridge
     assert duties == pytest.approx([round(level * steps / 255) / steps for level in range(256)], abs=0.001)
     assert bridge.stop() == 0
     assert device.last().values == [0] * 256
+
+
+def test_other_threads_run_during_a_message_of_many_transfers(make_bridge):
+    bridge = make_bridge(output("sm16106"))
+    (device,) = bridge.devices
+    code = f"""
+import os, threading
+from bridge.outputs.spi import SpiSink
+sink = SpiSink("{device.path}")
+sink.open()
+threading.Thread(target=sink.write, args=(((bytes(2), 1),) * 100, 1), daemon=True).start()  # 27 minutes
+while not os.path.getsize("{device.path}"):
+    pass
+os._exit(0)
+"""
+    assert subprocess.run([sys.executable, "-c", code], env=bridge.env, timeout=20).returncode == 0
 
 
 def test_dithering_fills_spare_bus_time(make_bridge):

@@ -11,7 +11,7 @@ import pytest
 def missing(reason):
     if os.environ.get("CI"):
         pytest.fail(f"CI may not skip this: {reason}")
-    pytest.skip(reason)
+    pytest.skip(reason, allow_module_level=True)
 
 
 def program(name, package=None):
