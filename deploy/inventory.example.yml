@@ -4,6 +4,6 @@ all:
   hosts:
     stage-left.local:
       ledbridge_mapping: "{{ playbook_dir }}/../mappings/mixed-rig.toml"
-      ledbridge_overlays: [spi1-1cs, spi2-1cs-pi5, spi3-1cs-pi5]
+      ledbridge_overlays: [spi1-1cs, spi2-1cs, spi3-1cs]
     stage-right.local:
       ledbridge_mapping: "{{ playbook_dir }}/../mappings/matrix.toml"
