@@ -53,7 +53,7 @@ def _explain(device: str, error: OSError) -> HostError:
         present = ", ".join(sorted(map(str, Path("/dev").glob("spidev*")))) or "none"
         return HostError(
             f"{device} does not exist (SPI devices here: {present}). On a Raspberry Pi, add {line} to "
-            "/boot/firmware/config.txt and reboot. To work without hardware, add --preview."
+            "/boot/firmware/config.txt and reboot. `ledbridge run --preview` works without hardware."
         )
     if error.errno in (errno.EACCES, errno.EPERM):
         return HostError(
@@ -82,7 +82,9 @@ class SpiSink:
         try:
             import spidev
         except ImportError:
-            raise HostError("SPI needs Linux and the spidev package. To work without it, add --preview.") from None
+            raise HostError(
+                "SPI needs Linux and the spidev package. `ledbridge run --preview` works without."
+            ) from None
         self._spi = spidev.SpiDev()
         self._speed_hz = 0
         try:
