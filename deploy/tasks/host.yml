@@ -41,14 +41,13 @@
     - /etc/systemd/system/ledbridge.service
   register: system_files
 
-- name: Apply them now  # noqa: no-handler
+- name: Apply the rule and the setting now
   ansible.builtin.command: "{{ item }}"
   loop:
-    - udevadm control --reload
-    - udevadm trigger --subsystem-match=spidev
+    - udevadm trigger --settle --subsystem-match=spidev
     - sysctl --load /etc/sysctl.d/60-ledbridge.conf
-  when: system_files is changed and ansible_facts.virtualization_type | default('') not in ['container', 'systemd-nspawn']
-  changed_when: true
+  when: ansible_facts.virtualization_type | default('') not in ['container', 'systemd-nspawn']
+  changed_when: false
 
 - name: Look for a Raspberry Pi's boot settings
   ansible.builtin.stat:

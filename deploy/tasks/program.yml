@@ -47,7 +47,7 @@
       changed_when: false
       check_mode: false
 
-# The marker is made last, so an install that failed half-way is tried again.
+# The markers are files, so that a run which fails half-way is finished by the next.
 - name: Install it in a virtual environment, unless this very source is there
   ansible.builtin.shell:
     cmd: |
@@ -57,7 +57,6 @@
       /usr/bin/python3 -m venv .
       bin/pip install --quiet ./source.tar.gz
       ln -sf "$PWD/bin/ledbridge" /usr/local/bin/ledbridge
-      touch installed-{{ source.checksum }}
+      touch restart-due installed-{{ source.checksum }}
     chdir: "{{ prefix }}"
     creates: "{{ prefix }}/installed-{{ source.checksum }}"
-  register: program

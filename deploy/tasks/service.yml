@@ -3,7 +3,7 @@
   ansible.builtin.systemd:
     name: ledbridge
     enabled: true
-    daemon_reload: "{{ system_files | default({}) is changed }}"
+    daemon_reload: true
 
 - name: Take up new boot settings
   when: boot_config | default({}) is changed or boot_line | default({}) is changed
@@ -22,12 +22,18 @@
         - name: Stop here
           ansible.builtin.meta: end_host
 
+- name: See whether a new program waits for a restart
+  ansible.builtin.file:
+    path: "{{ prefix }}/restart-due"
+    state: absent
+  register: program
+
 - name: Start the service, restart it for a new program, or reload it for a new mapping
   ansible.builtin.systemd:
     name: ledbridge
     state: "{{ 'restarted' if renewed | bool else 'reloaded' if edited | bool else 'started' }}"
   vars:
-    renewed: "{{ program | default({}) is changed or system_files | default({}) is changed }}"
+    renewed: "{{ program is changed or system_files | default({}) is changed }}"
     edited: "{{ mapping is changed or token | default({}) is changed }}"
 
 - name: Ask the bridge how it took the mapping
