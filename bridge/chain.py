@@ -30,15 +30,18 @@ class Chain:
         if previous is not None:
             self.player.pattern = previous.player.pattern
         fields = self.player.update(self.gate.levels, self.gate.signal, now)
+        blanking = None
         if previous is not None and previous.plan.chip is not self.plan.chip:
-            self.writer.send_first(previous._frame(previous.player.dark, previous._framer))
+            blanking = previous._frame(previous.player.dark, previous._framer)
         elif previous is not None and previous._chips_sent > self._chips_sent:
             if self.plan.chip.is_register:  # a short frame would push old bits on into the chips left out
                 self._chips_sent = previous._chips_sent
                 self._framer = self.plan.framer_for(self._chips_sent)
             else:
-                self.writer.send_first(self._frame(fields, previous._framer))
+                blanking = self._frame(fields, previous._framer)
         self._submit(fields, None)
+        if blanking:  # after the new look is in place, so that the old one cannot follow it
+            self.writer.insert(blanking)
 
     def play(self, pattern: Pattern | None, now: float) -> None:
         self.player.pattern = pattern

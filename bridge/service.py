@@ -9,7 +9,6 @@ import sys
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
-from typing import Any
 
 from bridge.discovery import Bind, Discovery
 from bridge.errors import HostError
@@ -62,7 +61,6 @@ class Service:
         self._loop.add_signal_handler(signal.SIGTERM, self._stop.set)
         self._loop.add_signal_handler(signal.SIGINT, self._stop.set)
         self._loop.add_signal_handler(signal.SIGHUP, self._reload_wanted.set)
-        self._loop.set_exception_handler(self._on_loop_error)
         async with self._started():
             jobs: tuple[Callable[[], Awaitable[object]], ...] = (self._stop.wait, self._reloads, *companions)
             tasks = [asyncio.ensure_future(job()) for job in jobs]
@@ -147,18 +145,23 @@ class Service:
         """An earlier tick that is already set stands."""
         if self._tick_timer is None or self._tick_timer.when() > self._loop.time() + seconds:
             self._stop_ticking()
-            self._tick_timer = self._loop.call_later(seconds, self._tick)
+            self._tick_timer = self._loop.call_later(seconds, self._vital, self._tick)
 
     def _stop_ticking(self) -> None:
         if self._tick_timer is not None:
             self._tick_timer.cancel()
 
-    def _on_loop_error(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-        """A timer or reader that crashed would leave the LEDs frozen, so it ends the service instead."""
-        loop.default_exception_handler(context)
-        if "handle" in context:
-            self._failure = "A worker has crashed"
-            self._stop.set()
+    def _vital(self, job: Callable[[], None]) -> None:
+        """A timer that crashed would leave the LEDs frozen, so it ends the service instead."""
+        try:
+            job()
+        except Exception:
+            log.exception("Internal error")
+            self._fail("A timer has crashed")
+
+    def _fail(self, reason: str) -> None:
+        self._failure = reason
+        self._stop.set()
 
     def _each_second(self, now: float) -> None:
         self._refresh_network()
@@ -166,8 +169,7 @@ class Service:
         self._journal.problems(now)
         for chain in self._node.chains:
             if not chain.writer.alive:
-                self._failure = f"{chain.writer.label}: its writer has crashed"
-                self._stop.set()
+                self._fail(f"{chain.writer.label}: its writer has crashed")
         if not any(chain.writer.stuck(now) for chain in self._node.chains):
             notify("WATCHDOG=1")
 
@@ -185,7 +187,7 @@ class Service:
         if self._receiver.waiting and self._burst_timer is None:
             now = time.monotonic()
             deadline = self._receiver.next_deadline()
-            self._burst_timer = self._loop.call_later(max(deadline - now, 0.001), self._burst_due)
+            self._burst_timer = self._loop.call_later(max(deadline - now, 0.001), self._vital, self._burst_due)
 
     def _burst_due(self) -> None:
         self._burst_timer = None

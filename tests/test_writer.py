@@ -56,10 +56,10 @@ def test_the_newest_frame_wins_while_the_bus_is_busy(busy):
     assert (sink.following(), writer.skipped) == (b"c", 2)
 
 
-def test_a_frame_sent_first_is_not_overtaken(busy):
+def test_an_inserted_frame_is_not_overtaken(busy):
     writer, sink = busy
-    writer.send_first(frame(b"blank"))
     submit(writer, frame(b"a"))
+    writer.insert(frame(b"blank"))
     submit(writer, frame(b"b"))
     assert [sink.following(), sink.following()] == [b"blank", b"b"]
 

@@ -65,6 +65,9 @@ def send(
     address = _resolve(host) if host else bind if bind.startswith("127.") else "127.0.0.1"
     target = "multicast" if multicast else address
 
+    if not (host or multicast or bind in ("0.0.0.0", address)):
+        print(f"This mapping listens on {bind} alone, not on loopback. To reach it, add --host {bind}.")
+
     async def play() -> None:
         if protocol == ARTNET:
             sender = artnet_sender(address, mapping)

@@ -1,6 +1,7 @@
 import asyncio
 import sys
 import time
+from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated
 
@@ -44,10 +45,23 @@ def test(
         raise UsageError(f"the output {not_one_of(strays[0], known)}")
     pattern = make_pattern(kind, colour, level, seconds, default_kind="order")
     logs.start()
-    try:
-        asyncio.run(_drive(mapping, pattern, names or [], preview))
-    except DeviceBusyError:
-        asyncio.run(_ask_running_bridge(mapping, pattern, names or []))
+    if preview or not _is_running(mapping):
+        with suppress(DeviceBusyError):  # held by a bridge that runs an earlier edit of this mapping
+            return asyncio.run(_drive(mapping, pattern, names or [], preview))
+    return asyncio.run(_ask_running_bridge(mapping, pattern, names or []))
+
+
+def _is_running(mapping: Mapping) -> bool:
+    """Whether a bridge on this host has this mapping's ports and outputs."""
+    from bridge.cli.client import call
+    from bridge.listeners.claims import rivals
+
+    settings = mapping.settings
+    if any(rivals(settings.input.bind, each.port) for each in (settings.artnet, settings.sacn)):
+        with suppress(HostError):
+            running = [(each["name"], each["chip"]) for each in call(settings.http, "GET", "api/status")["outputs"]]
+            return running == [(plan.name, plan.chip.name) for plan in mapping.outputs]
+    return False
 
 
 class _Captions:

@@ -1,5 +1,6 @@
 """Every socket that a mapping's settings call for, kept in step with the host's interfaces."""
 
+import resource
 import socket
 from collections.abc import Set
 from contextlib import suppress
@@ -33,6 +34,9 @@ class Network:
     def open(self) -> None:
         """Raises HostError."""
         artnet, sacn = self.settings.artnet, self.settings.sacn
+        with suppress(OSError, ValueError):  # each 20 groups on each interface take a socket
+            most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+            resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
         if artnet.enabled:
             self._claims.append(claims.claim(self._bind, artnet.port))
             # An IPv4 socket outranks the dual-stack one of a QLC+ on this host, whichever starts first.

@@ -55,7 +55,7 @@ class Reader:
             for _ in range(most):
                 data, sender = receive(_MAX_DATAGRAM)
                 handle(data, sender[0])
-        except BlockingIOError:
+        except OSError:  # it is empty, or reports once that its interface has gone
             pass
 
 

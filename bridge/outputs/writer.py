@@ -42,7 +42,7 @@ class Writer:
         self._sink = sink
         self._error: str | None = None
         self._slot: deque[Frame] = deque(maxlen=1)
-        self._preludes: deque[Frame] = deque(maxlen=4)
+        self._inserts: deque[Frame] = deque(maxlen=4)
         self._current: Frame | None = None
         self._bell, self._relay = Bell(), relay
         self._closing = False
@@ -60,10 +60,10 @@ class Writer:
         self._slot.append(frame)
         self._relay.queue.append(self._bell)
 
-    def send_first(self, frame: Frame) -> None:
-        """Send this once ahead of the next submitted frame. No newer frame displaces it."""
-        self._slot.clear()
-        self._preludes.append(frame)
+    def insert(self, frame: Frame) -> None:
+        """Send this once, and then the frame that was last submitted. No newer frame displaces it."""
+        self._inserts.append(frame)
+        self._relay.queue.append(self._bell)
 
     def finish(self, last: Frame) -> None:
         """Send a last frame, close the device and end the thread."""
@@ -110,6 +110,10 @@ class Writer:
 
     def _send(self) -> float:
         """Returns how long to wait for a new frame before sending again."""
+        while self._inserts:
+            self._write(self._inserts[0])
+            self._inserts.popleft()
+            self._repeat_at = 0.0
         try:
             frame = self._current = self._slot.pop()
             fresh = True
@@ -119,9 +123,6 @@ class Writer:
             if (wait_s := self._repeat_at - time.monotonic()) > 0:  # rung for a frame that has gone out already
                 return wait_s
             frame, fresh = self._current, False
-        while fresh and self._preludes:
-            self._write(self._preludes[0])
-            self._preludes.popleft()
         began = self._write(frame)
         if fresh:
             self.frames += 1

@@ -95,8 +95,11 @@ def test_test_drives_the_leds_with_no_console_and_blanks_them_after(make_bridge)
     assert bridge.devices[1].messages() == []
 
 
-def test_test_goes_through_a_running_bridge_and_hands_back_on_ctrl_c(make_bridge, spawn):
+@pytest.mark.parametrize("edited", [False, True])
+def test_test_goes_through_a_running_bridge_and_hands_back_on_ctrl_c(make_bridge, spawn, edited):
     bridge = make_bridge(output()).start()
+    if edited:
+        bridge.write(output(name="renamed"))
     bridge.send(packets.artdmx(0, [7]))
     test = spawn(COMMAND, "test", bridge.path, "--colour", "blue", env=bridge.env, stdout=subprocess.PIPE)
     assert b"overrides the console" in test.stdout.readline() and b"is blue" in test.stdout.readline()

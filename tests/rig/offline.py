@@ -24,7 +24,10 @@ class Recorder:
     def submit(self, frame):
         self.sent.append(frame)
 
-    send_first = finish = submit
+    def insert(self, frame):
+        self.sent.insert(-1, frame)
+
+    finish = submit
     alive = False
 
     def fault(self, now):
