@@ -17,15 +17,13 @@ _BLANKING_S = 3.0  # how long exit waits for a bus
 
 
 class Node:
-    """`on_motion` is called when a fade or a pattern begins, and so `tick` is wanted soon."""
-
-    def __init__(self, mapping: Mapping, preview: bool = False, on_motion: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, mapping: Mapping, preview: bool = False) -> None:
         self.mapping = mapping
         self.receiver = Receiver()
         self.relay = Relay()  # whoever feeds the receiver calls `wake_next` afterwards
+        self.on_motion: Callable[[], None] = lambda: None  # a fade or a pattern has begun, and wants a `tick` soon
         self.chains: list[Chain] = []
         self._preview = preview
-        self._on_motion = on_motion
         self._finishing: list[Writer] = []
 
     def apply(self, mapping: Mapping, now: float) -> None:
@@ -40,10 +38,10 @@ class Node:
             label = f'Output "{plan.name}" ({device})'
             if previous := kept.get(plan.name):
                 previous.writer.label = label
-                chains.append(Chain(plan, device, previous.writer, previous.player.lost_at, self._on_motion))
+                chains.append(Chain(plan, device, previous.writer, previous.player.lost_at, self.on_motion))
             else:
                 chains.append(
-                    Chain(plan, device, Writer(label, sinks[plan.name], self.relay), now + grace_s, self._on_motion)
+                    Chain(plan, device, Writer(label, sinks[plan.name], self.relay), now + grace_s, self.on_motion)
                 )
         self._finish([chain for chain in self.chains if chain not in kept.values()])
         self.mapping, self.chains = mapping, chains

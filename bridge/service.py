@@ -2,7 +2,6 @@
 
 import asyncio
 import gc
-import logging
 import random
 import signal
 import sys
@@ -24,33 +23,30 @@ from bridge.node import Node
 from bridge.reload import keep_fixed_settings
 from bridge.status.journal import Journal
 from bridge.status.state import State
+from bridge.timers import FASTEST_TICK_S, Timers
 from bridge.universes.packets import ARTNET, SACN
 from bridge.web.server import serving
 
-log = logging.getLogger(__name__)
-
-TICK_S = 0.5  # unless a timeout, a fade or a pattern wants one sooner
-FASTEST_TICK_S = 0.025
 MAX_SYNC_GROUPS = 64
 _REPLY_DELAY_S = 0.25  # at random up to this, so that a rig of nodes does not answer a poll all at once
-_BACKLOG = 4096
 _NEW_UNIVERSE_WAIT_S = 2.1  # QLC+ repeats a still look every 2 s
 
 
 class Service:
     def __init__(self, mapping: Mapping, preview: bool = False, reader: type[Reader] = Reader) -> None:
         self._loop = asyncio.get_running_loop()
-        self._node = node = Node(mapping, preview, on_motion=self._tick_in)
+        self._node = node = Node(mapping, preview)
+        self._timers = timers = Timers(node, self._after_tick, self._fail)
+        node.on_motion = timers.tick_in
         self._receiver = node.receiver
         self._discovery = Discovery(node)
         intakes = {each: Intake(each, node.receiver, time.monotonic, self._on_control) for each in (ARTNET, SACN)}
-        readers = {protocol: reader(intake.handle, self._after_packets) for protocol, intake in intakes.items()}
+        readers = {protocol: reader(intake.handle, timers.after_packets) for protocol, intake in intakes.items()}
+        timers.readers += readers.values()
         self._network = Network(mapping.settings, readers)
         self.state = State(node, intakes, self._network.kernel_drops, time.monotonic())
         self._journal = Journal(self.state)
         self._preview = preview
-        self._burst_timer: asyncio.TimerHandle | None = None
-        self._tick_timer: asyncio.TimerHandle | None = None
         self._next_second = 0.0
         self._failure: str | None = None
         self._stop = asyncio.Event()
@@ -80,7 +76,7 @@ class Service:
         async with AsyncExitStack() as stack:
             stack.callback(self._node.close)
             stack.callback(self._network.close)
-            stack.callback(self._stop_ticking)
+            stack.callback(self._timers.close)
             self._network.open()
             self._apply(mapping)
             await stack.enter_async_context(serving(self.state))
@@ -102,7 +98,7 @@ class Service:
         self.state.host_warnings = [finding.text for finding in findings if finding.level != "ok"]
         self._refresh_network()
         self._journal.applied()
-        self._tick_in()
+        self._timers.tick_in()
 
     async def _reloads(self) -> None:
         while await self._reload_wanted.wait():
@@ -130,38 +126,15 @@ class Service:
             while time.monotonic() < give_up and not all(self._receiver.universes[number].playing for number in new):
                 await asyncio.sleep(FASTEST_TICK_S)
 
-    def _tick(self) -> None:
-        self._tick_timer = None
-        self._catch_up()
-        now = time.monotonic()
-        self._tick_in(min(TICK_S, max(self._node.tick(now) - now, FASTEST_TICK_S)))
-        self._after_packets()
+    def _fail(self, reason: str) -> None:
+        self._failure = reason
+        self._stop.set()
+
+    def _after_tick(self, now: float) -> None:
         self._journal.sources()
         if now >= self._next_second:
             self._next_second = now + 1 - FASTEST_TICK_S
             self._each_second(now)
-
-    def _tick_in(self, seconds: float = FASTEST_TICK_S) -> None:
-        """An earlier tick that is already set stands."""
-        if self._tick_timer is None or self._tick_timer.when() > self._loop.time() + seconds:
-            self._stop_ticking()
-            self._tick_timer = self._loop.call_later(seconds, self._vital, self._tick)
-
-    def _stop_ticking(self) -> None:
-        if self._tick_timer is not None:
-            self._tick_timer.cancel()
-
-    def _vital(self, job: Callable[[], None]) -> None:
-        """A timer that crashed would leave the LEDs frozen, so it ends the service instead."""
-        try:
-            job()
-        except Exception:
-            log.exception("Internal error")
-            self._fail("A timer has crashed")
-
-    def _fail(self, reason: str) -> None:
-        self._failure = reason
-        self._stop.set()
 
     def _each_second(self, now: float) -> None:
         self._refresh_network()
@@ -176,26 +149,6 @@ class Service:
     def _refresh_network(self) -> None:
         self._network.refresh({*self._receiver.universes, *self._receiver.followers.sync_addresses[:MAX_SYNC_GROUPS]})
         self.state.network_problems = self._network.problems
-
-    def _catch_up(self) -> None:
-        """Before any timeout is judged: what waits in the kernel came in time, and it is we who are late."""
-        for reader in self._network.readers.values():
-            reader.drain(_BACKLOG)
-
-    def _after_packets(self) -> None:
-        self._node.relay.wake_next()
-        if self._receiver.waiting and self._burst_timer is None:
-            now = time.monotonic()
-            deadline = self._receiver.next_deadline()
-            self._burst_timer = self._loop.call_later(max(deadline - now, 0.001), self._vital, self._burst_due)
-
-    def _burst_due(self) -> None:
-        self._burst_timer = None
-        if self._receiver.waiting:
-            now = time.monotonic()
-            self._catch_up()
-            self._receiver.flush_due(now)
-            self._after_packets()
 
     def _on_control(self, packet: Control, peer: str) -> None:
         if binds := self._discovery.request(packet, peer, time.monotonic()):

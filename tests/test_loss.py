@@ -40,6 +40,13 @@ def test_a_fade_runs_straight_to_the_loss_colour_and_then_rests():
     assert rig.look().values == [0, 100, 0] and rig.node.tick(rig.now) > rig.now
 
 
+def test_the_node_asks_for_a_tick_at_the_timeout_and_at_once_while_it_fades():
+    rig = Offline(output(on_loss="blackout", loss_fade_s=2))
+    rig.sacn([200])
+    assert rig.node.tick(rig.now + 1) == rig.now + 2.5
+    assert rig.node.tick(rig.now + 3) == rig.now + 3
+
+
 def test_standby_comes_only_after_the_fade():
     rig = Offline(output("sm16825e", current_ma=60, on_loss="standby", loss_fade_s=1))
     rig.sacn([255])

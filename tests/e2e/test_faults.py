@@ -96,7 +96,7 @@ def test_a_worker_that_dies_ends_the_bridge_loudly_with_the_leds_blanked(make_br
     bridge.sacn([66])
     assert bridge.process.wait(10) == 1
     assert "crashed" in bridge.log or "sabotage" in bridge.log
-    assert [look.values[0] for look in bridge.devices[1].looks()][-1] == 0
+    assert bridge.devices[1].last().values == [0, 0, 0]
 
 
 def test_a_crash_on_one_packet_does_not_end_the_show(make_bridge):

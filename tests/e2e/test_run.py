@@ -147,6 +147,17 @@ def test_the_log_names_sources_and_an_off_by_one_once_each_as_plain_text(make_br
     assert bridge.log.count("first_port_address = 1") == 1
 
 
+def test_a_loss_fade_runs_by_itself_in_many_steps(make_bridge):
+    bridge = make_bridge(output(on_loss="blackout", loss_fade_s=1)).start()
+    bridge.sacn([200])
+    bridge.devices[0].shows([200])
+    since = len(bridge.devices[0].messages())
+    bridge.sacn([], options=packets.TERMINATED)
+    bridge.devices[0].shows([0])
+    levels = [look.values[0] for look in bridge.devices[0].looks(since)]
+    assert levels == sorted(levels, reverse=True) and len(set(levels)) > 8
+
+
 def test_standby_is_left_by_sending_the_frame_twice(make_bridge):
     bridge = make_bridge(output("sm16825e", current_ma=61, on_loss="standby")).start()
     (device,) = bridge.devices

@@ -79,7 +79,7 @@ class Offline:
         self.feed(packets.artdmx(universe - 1, slots, **fields), address)
 
     def wait(self, seconds, meanwhile=None):
-        """Let time pass, in the service's steps."""
+        """Let time pass, a tenth of a second at a time."""
         end = self.now + seconds
         while self.now < end:
             self.now = min(end, self.now + 0.1)
