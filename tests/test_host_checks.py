@@ -60,6 +60,11 @@ def test_a_fifth_bus_on_a_pi_5(tmp_path):
     assert "four buses" in faults(tmp_path, PI5, "", *[output()] * 5)[0]
 
 
+def test_an_http_address_that_this_host_lacks(tmp_path):
+    mapping = compiled(output(device="preview"), input={"bind": "127.0.0.1"}, http={"bind": "192.0.2.77"})
+    assert any("has no 192.0.2.77" in finding.text for finding in check_host(mapping, tmp_path))
+
+
 def test_a_small_receive_buffer_a_missing_interface_and_a_missing_token(tmp_path):
     put(tmp_path, "proc/sys/net/core/rmem_max", "212992\n")
     settings = {"input": {"bind": "127.0.0.1"}, "sacn": {"interfaces": ["eth99"]}, "http": {"token_file": "nowhere"}}

@@ -55,7 +55,8 @@ def _facts(output: Json) -> Iterator[str]:
         yield f"Dither: {output['dither_phases']} phases."
     each = currents(output["ceiling_ma"]) + " for each LED" + " (assumed: set current_ma)" * output["current_assumed"]
     limit = f", limited to {output['power_limit_ma'] / 1000:g} A" if output["power_limit_ma"] else ""
-    yield f"Current: {'up to ' * bool(output['gain'])}{each}; peak {output['peak_current_ma'] / 1000:.2f} A{limit}."
+    yield f"Current: {'up to ' * bool(output['gain'])}{each}."
+    yield f"Peak: {output['peak_current_ma'] / 1000:.2f} A{limit}."
 
 
 def _where(place: Json) -> tuple[object, ...]:

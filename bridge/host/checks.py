@@ -114,8 +114,9 @@ def _receive_buffer(root: Path) -> Iterator[Finding]:
 def _addresses(mapping: Mapping) -> Iterator[Finding]:
     interfaces = list_interfaces()
     present = ", ".join(f"{each.name} {address.ip}" for each in interfaces for address in each.addresses)
-    for name in (mapping.settings.input.bind, *mapping.settings.sacn.interfaces):
-        if name != ANY and find(interfaces, name) is None:
+    settings = mapping.settings
+    for name in dict.fromkeys((settings.input.bind, settings.http.bind, *settings.sacn.interfaces)):
+        if name != ANY and ":" not in name and find(interfaces, name) is None:
             yield Finding(
                 "warning", "network", f"This host has no {name}. Correct it in the mapping to one of: {present}."
             )

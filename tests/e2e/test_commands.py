@@ -27,7 +27,7 @@ def test_init_writes_a_mapping_that_check_accepts_and_never_replaces_one(cli, tm
 def test_check_prints_the_patch_sheet(cli):
     text = " ".join(cli("check", ROOT / "mappings/mixed-rig.toml").stdout.split())
     assert "block 1 1-30 1 1 0 (0:0:0) 201-320 RGBW gain all 1 1 0 (0:0:0) 501-504 RGBW" in text
-    assert "up to 150.5 mA for each LED; peak 9.03 A" in text
+    assert "up to 150.5 mA for each LED. Peak: 9.03 A" in text
     assert "refreshed at about 768 Hz" in cli("check", ROOT / "mappings/sm16106-sign.toml").stdout
 
 
