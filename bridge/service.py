@@ -29,6 +29,7 @@ from bridge.web.server import serving
 
 MAX_SYNC_GROUPS = 64
 _REPLY_DELAY_S = 0.25  # at random up to this, so that a rig of nodes does not answer a poll all at once
+_DARK_WAIT_S = 1.0
 _NEW_UNIVERSE_WAIT_S = 2.1  # QLC+ repeats a still look every 2 s
 
 
@@ -79,6 +80,7 @@ class Service:
             stack.callback(self._timers.close)
             self._network.open()
             self._apply(mapping)
+            self._wait_for_dark()
             await stack.enter_async_context(serving(self.state))
             self._journal.started()
             gc.collect()
@@ -86,6 +88,13 @@ class Service:
             sys.setswitchinterval(0.001)  # a writer waits no longer than this while we load a file or serve a page
             notify("READY=1")
             yield
+
+    def _wait_for_dark(self) -> None:
+        """No packet is read until the first dark frames are out, so none can overtake them."""
+        give_up = time.monotonic() + _DARK_WAIT_S
+        for chain in self._node.chains:
+            while not (chain.writer.frames or chain.writer.errors) and time.monotonic() < give_up:
+                time.sleep(0.001)
 
     def _apply(self, mapping: Mapping) -> None:
         token = read_token(mapping)
