@@ -93,8 +93,7 @@ class Service:
         """No packet is read until the first dark frames are out, so none can overtake them."""
         give_up = time.monotonic() + _DARK_WAIT_S
         for chain in self._node.chains:
-            while not (chain.writer.frames or chain.writer.errors) and time.monotonic() < give_up:
-                time.sleep(0.001)
+            chain.writer.tried.wait(max(0, give_up - time.monotonic()))
 
     def _apply(self, mapping: Mapping) -> None:
         token = read_token(mapping)

@@ -37,6 +37,7 @@ class Writer:
     def __init__(self, label: str, sink: Sink, relay: Relay) -> None:
         self.label = label
         self.frames = self.skipped = self.errors = 0
+        self.tried = threading.Event()  # the first frame is out, or has failed
         self.latency_counts = [0] * (len(LATENCY_BUCKETS_S) + 1)
         self.latency_sum = 0.0
         self._sink = sink
@@ -126,6 +127,8 @@ class Writer:
         began = self._write(frame)
         if fresh:
             self.frames += 1
+            if self.frames == 1:
+                self.tried.set()
             if frame.arrived is not None:
                 self.latency_counts[bisect_left(LATENCY_BUCKETS_S, began - frame.arrived)] += 1
                 self.latency_sum += began - frame.arrived
@@ -173,3 +176,4 @@ class Writer:
             unexpected = not isinstance(error, OSError | HostError)
             log.error("%s is down, and will be retried. %s", self.label, reason, exc_info=unexpected)
         self._error = reason
+        self.tried.set()
