@@ -36,17 +36,14 @@ class Discovery:
         poller = self._pollers[peer] = self._pollers.pop(peer, Budget(POLLS_PER_S, 4))
         if len(self._pollers) > _MAX_POLLERS:
             del self._pollers[next(iter(self._pollers))]
+        binds = self._binds()
         if isinstance(packet, artnet.Address):
-            binds = [bind for bind in self._binds() if bind[0] == max(1, packet.bind_index)]
+            binds = [bind for bind in binds if bind[0] == max(1, packet.bind_index)]
             self._obey(packet.command, binds, peer, now)
-            if not poller.spend(now):
-                return []
-        elif not poller.spend(now):
+        if not poller.spend(now):
             return []
-        elif packet.targeted:
-            binds = [bind for bind in self._binds() if any(packet.bottom <= at <= packet.top for at, _ in bind[1])]
-        else:
-            binds = self._binds()
+        if isinstance(packet, artnet.Poll) and packet.targeted:
+            binds = [bind for bind in binds if any(packet.bottom <= at <= packet.top for at, _ in bind[1])]
         return binds if self._budgets[peer in self._node.receiver.roll.addresses].spend(now, len(binds)) else []
 
     def replies(self, binds: list[Bind], address: str, mac: bytes, now: float) -> list[bytes]:

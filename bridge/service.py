@@ -11,7 +11,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 
 from bridge.discovery import Bind, Discovery
 from bridge.errors import HostError
-from bridge.host.checks import check_timing
+from bridge.host.checks import timing_warnings
 from bridge.host.systemd import notify
 from bridge.host.token import read_token
 from bridge.intake import Control, Intake
@@ -102,8 +102,7 @@ class Service:
         self._network.settings = mapping.settings
         for intake in self.state.intakes.values():
             intake.allow(mapping.settings.input.allow)
-        findings = () if self._preview else check_timing(mapping)
-        self.state.host_warnings = [finding.text for finding in findings if finding.level != "ok"]
+        self.state.host_warnings = [] if self._preview else timing_warnings(mapping)
         self._refresh_network()
         self._journal.applied()
         self._timers.tick_in()

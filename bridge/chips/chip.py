@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bridge.outputs.signals import ShiftRegister, Signal
+from bridge.outputs.signals import Signal
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Chip:
     absolute_max_ma: float | None = None
     trailer: Trailer | None = None
     pixel_gain: bool = False  # APA102 framing: start and end frames, and a 5-bit gain ahead of each pixel
-    register_bits: int = 0  # outputs of a shift register, which are shared out among pixels
+    register_bits: int = 0  # a shift register's on/off outputs, shared out among pixels and latched by chip select
     builtin_gamma: bool = False
     second_hand: bool = False  # timing taken from a transcription, not from the datasheet itself
     note: str = ""
@@ -42,4 +42,4 @@ class Chip:
 
     @property
     def is_register(self) -> bool:
-        return isinstance(self.signal, ShiftRegister)
+        return self.register_bits > 0

@@ -3,7 +3,7 @@
 from math import inf
 
 from bridge.chips.chip import Chip, Trailer
-from bridge.outputs.signals import ShiftRegister, SingleWire, Windows
+from bridge.outputs.signals import Clocked, SingleWire, Windows
 
 _LONGEST_LOW = 20_000
 
@@ -52,7 +52,7 @@ SM16825E = Chip(
 SM16106 = Chip(
     "sm16106",
     "W",
-    ShiftRegister(speed_hz=4_000_000, max_speed_hz=25_000_000),
+    Clocked(speed_hz=4_000_000, max_speed_hz=25_000_000),
     bits=1,
     assumed_ma=32,
     stated_range_ma=(1, 32),

@@ -80,7 +80,7 @@ async def _drive(mapping: Mapping, pattern: Pattern, names: list[str], preview: 
     from rich.live import Live
 
     from bridge.cli.terminal import make_console, pixels_view
-    from bridge.host.checks import check_timing
+    from bridge.host.checks import timing_warnings
     from bridge.node import Node
 
     if names:
@@ -89,9 +89,8 @@ async def _drive(mapping: Mapping, pattern: Pattern, names: list[str], preview: 
     console, captions = make_console(), _Captions()
     try:
         node.apply(mapping, time.monotonic())
-        for finding in () if preview else check_timing(mapping):
-            if finding.level != "ok":
-                print(f"Warning: {finding.text}", file=sys.stderr)
+        for warning in () if preview else timing_warnings(mapping):
+            print(f"Warning: {warning}", file=sys.stderr)
         pattern = replace(pattern, started=time.monotonic())
         node.play(pattern, (), pattern.started)
         print(f"Showing the {pattern.kind} pattern for {pattern.seconds:g} s. Ctrl-C stops.", flush=True)

@@ -21,12 +21,12 @@ class Channel:
 @dataclass
 class Fixture:
     name: str
-    plan: OutputPlan
     universe: int
     channel: int
     channels: list[Channel]
     block: Block | None = None
     heads: dict[int, range] = field(default_factory=dict)  # for each whole console pixel, its channels here
+    block_name: str = ""
     model: str = ""
 
 
@@ -54,6 +54,7 @@ def _pixel_fixtures(plan: OutputPlan) -> Iterator[Fixture]:
     names = COLOUR_NAMES | {"D": "dimmer", "_": "unused"}
     for number, block in enumerate(plan.layout.blocks, 1):
         width, size = block.addresses.shape[1], block.spec.bits // 8
+        block_name = plan.name if len(plan.layout.blocks) == 1 else f"{plan.name} block {number}"
         for part in segments(block):
             channels = []
             for at in range(part.start, part.stop):
@@ -63,9 +64,8 @@ def _pixel_fixtures(plan: OutputPlan) -> Iterator[Fixture]:
                 channels.append(Channel(f"{names[letter].capitalize()} {label}", letter, fine))
             whole = range(-(-part.start // width), part.stop // width)
             heads = {pixel: range(pixel * width - part.start, (pixel + 1) * width - part.start) for pixel in whole}
-            name = plan.name if len(plan.layout.blocks) == 1 else f"{plan.name} block {number}"
-            name += f" pixels {part.start // width + 1}-{(part.stop - 1) // width + 1}"
-            yield Fixture(name, plan, part.universe, part.channel, channels, block, heads)
+            name = f"{block_name} pixels {part.first_pixel}-{part.last_pixel}"
+            yield Fixture(name, part.universe, part.channel, channels, block, heads, block_name)
 
 
 def _control_fixtures(plan: OutputPlan) -> Iterator[Fixture]:
@@ -74,9 +74,9 @@ def _control_fixtures(plan: OutputPlan) -> Iterator[Fixture]:
         if gain.shared:  # labelled for the colour that goes highest
             columns = {"Gain": max(columns.values(), key=lambda column: plan.currents.ceilings[column])}
         channels = [Channel(name, "gain", steps=_steps(plan, column)) for name, column in columns.items()]
-        yield Fixture(f"{plan.name} gain", plan, gain.universe, gain.channel, channels)
+        yield Fixture(f"{plan.name} gain", gain.universe, gain.channel, channels)
     if dimmer := plan.spec.dimmer:
-        yield Fixture(f"{plan.name} dimmer", plan, dimmer.universe, dimmer.channel, [Channel("Dimmer", "master")])
+        yield Fixture(f"{plan.name} dimmer", dimmer.universe, dimmer.channel, [Channel("Dimmer", "master")])
 
 
 def _steps(plan: OutputPlan, column: int) -> tuple[tuple[int, int, float], ...]:

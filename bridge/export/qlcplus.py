@@ -131,7 +131,7 @@ def _width(block: Block) -> int:
 
 
 def _group_name(parts: list[tuple[int, Fixture]]) -> str:
-    return parts[0][1].name.rpartition(" pixels ")[0]
+    return parts[0][1].block_name
 
 
 def _add_group(engine: ET.Element, identifier: int, block: Block, parts: list[tuple[int, Fixture]]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bridge.outputs.planes import CS_PAUSE_S
-from bridge.outputs.waveform import Message, Transfer
+from bridge.outputs.waveform import Message, Transfer, transfers_of
 
 _MARGIN_NS = 1000
 
@@ -20,7 +20,7 @@ def value_change_dump(message: Message, speed_hz: int, clocked: bool) -> str:
         "$upscope $end",
         "$enddefinitions $end",
     ]
-    transfers = (Transfer(message, speed_hz),) if isinstance(message, bytes) else message
+    transfers = transfers_of(message, speed_hz)
     latest = -1
     for time_ns, change in sorted(_changes(transfers, clocked), key=lambda each: each[0]):
         if time_ns != latest:

@@ -89,6 +89,10 @@ def check_timing(mapping: Mapping, root: Path = _ROOT) -> Iterator[Finding]:
         yield Finding("warning", "DMA", "A Pi 5 has DMA for four buses at most. Move an output to another node.")
 
 
+def timing_warnings(mapping: Mapping) -> list[str]:
+    return [finding.text for finding in check_timing(mapping) if finding.level != "ok"]
+
+
 def _has_dma(bus: int, pi: Pi | None, root: Path) -> bool:
     described = root / f"sys/class/spi_master/spi{bus}/of_node"
     if described.exists():

@@ -5,7 +5,6 @@ import ipaddress
 import socket
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 
 import ifaddr
 
@@ -29,13 +28,10 @@ class Interface:
         return str(networks[0].broadcast_address) if networks else None
 
 
-_address = lru_cache(maxsize=256)(ipaddress.IPv4Interface)
-
-
 def list_interfaces() -> list[Interface]:
     found: dict[str, list[ipaddress.IPv4Interface]] = {}
     for adapter in ifaddr.get_adapters():
-        own = [_address((ip.ip, ip.network_prefix)) for ip in adapter.ips if isinstance(ip.ip, str)]
+        own = [ipaddress.IPv4Interface((ip.ip, ip.network_prefix)) for ip in adapter.ips if isinstance(ip.ip, str)]
         found.setdefault(adapter.name.split(":")[0], []).extend(own)  # eth0:1 is a label on eth0
     return [Interface(index, name, tuple(found.get(name, ()))) for index, name in socket.if_nameindex()]
 

@@ -7,7 +7,7 @@ from bridge.mapping.blocks import lay_blocks
 from bridge.mapping.currents import compile_currents
 from bridge.mapping.layout import compile_layout
 from bridge.mapping.locate import Key
-from bridge.mapping.plan import SLOTS, OutputPlan, colours_of
+from bridge.mapping.plan import SLOTS, OutputPlan, colours_of, count_gain_channels
 from bridge.mapping.problems import Report
 from bridge.outputs.planes import FLICKER_HZ, PlaneEncoder
 from bridge.outputs.signals import MAX_FRAME_BYTES, SingleWire
@@ -91,7 +91,7 @@ def _framer(spec: schema.Output, chip: Chip, depth: int, key: Key, report: Repor
 def _check_controls(spec: schema.Output, chip: Chip, order: str, key: Key, report: Report) -> None:
     if spec.gain is None:
         return
-    channels = 1 if spec.gain.shared else len(colours_of(order))
+    channels = count_gain_channels(spec.gain, order)
     if chip.trailer is None:
         other = "put D in `format`" if chip.pixel_gain else "use [output.dimmer]"
         report.error((*key, "gain"), f"the {chip.name} has no current gain for the chain. Remove this, and {other}.")

@@ -19,14 +19,16 @@ class Segment(NamedTuple):
     channel: int
     start: int
     stop: int
+    first_pixel: int  # the console pixels that it touches, counted from 1
+    last_pixel: int
 
 
 def segments(block: Block) -> list[Segment]:
-    addresses = block.addresses.ravel()
+    addresses, width = block.addresses.ravel(), block.addresses.shape[1]
     universes, starts = np.unique(addresses // SLOTS, return_index=True)
     stops = [*starts[1:].tolist(), len(addresses)]
     return [
-        Segment(universe, int(addresses[start]) % SLOTS + 1, start, stop)
+        Segment(universe, int(addresses[start]) % SLOTS + 1, start, stop, start // width + 1, (stop - 1) // width + 1)
         for universe, start, stop in zip(universes.tolist(), starts.tolist(), stops, strict=True)
     ]
 
@@ -79,7 +81,6 @@ def _output(mapping: Mapping, plan: OutputPlan) -> Json:
 
 
 def _block(mapping: Mapping, block: Block) -> Json:
-    width = block.addresses.shape[1]
     return {
         "first_chain_pixel": block.first + 1,
         "last_chain_pixel": block.on_chain.stop,
@@ -88,7 +89,7 @@ def _block(mapping: Mapping, block: Block) -> Json:
         "matrix_width": block.spec.matrix.width if block.spec.matrix else None,
         "universes": [
             _place(mapping, part.universe, part.channel, part.stop - part.start)
-            | {"first_pixel": part.start // width + 1, "last_pixel": (part.stop - 1) // width + 1}
+            | {"first_pixel": part.first_pixel, "last_pixel": part.last_pixel}
             for part in segments(block)
         ],
     }

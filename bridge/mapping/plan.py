@@ -27,6 +27,10 @@ def colours_of(order: str) -> str:
     return "".join(colour for colour in COLOURS if colour in order)
 
 
+def count_gain_channels(gain: schema.Gain, order: str) -> int:
+    return 1 if gain.shared else len(colours_of(order))
+
+
 def gain_step(level: int, ceiling: int) -> int:
     """A console's 0 to 255, shared evenly among the gain codes up to the ceiling."""
     return level * (ceiling + 1) // 256
@@ -106,9 +110,7 @@ class OutputPlan:
 
     @property
     def gain_channels(self) -> int:
-        if self.spec.gain is None:
-            return 0
-        return 1 if self.spec.gain.shared else len(self.colours)
+        return count_gain_channels(self.spec.gain, self.order) if self.spec.gain else 0
 
     @property
     def peak_ma(self) -> float:

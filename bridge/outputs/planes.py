@@ -9,6 +9,7 @@ messages nor a killed process leaves anything lit.
 import math
 
 from bridge.outputs.signals import MIN_SPEED_HZ
+from bridge.outputs.spi import DEFAULT_BUFSIZ
 from bridge.outputs.waveform import Encoder, Message, Transfer
 
 CS_PAUSE_S = 10e-6  # fixed in the kernel
@@ -16,7 +17,6 @@ FLICKER_HZ = 200
 _MIN_UNIT_S = 25e-6
 _MIN_CYCLE_S = 1e-3  # refreshing faster gains nothing, and longer units are more exact
 _MESSAGE_S = 0.01
-_DEFAULT_BUFSIZ = 4096
 _DMA_ALIGN = 128  # arm64 kernels round each transfer up to this before they count it against bufsiz
 
 
@@ -39,7 +39,7 @@ class PlaneEncoder(Encoder):
             length = max(chain_bytes, math.ceil(hold_s * MIN_SPEED_HZ / 8))
             self._holds.append((length, min(speed_hz, round(length * 8 / hold_s))))
         cycle_bytes = sum(_counted_bytes(length) for length, _ in self._holds)
-        fitting = (_DEFAULT_BUFSIZ - _counted_bytes(chain_bytes)) // cycle_bytes
+        fitting = (DEFAULT_BUFSIZ - _counted_bytes(chain_bytes)) // cycle_bytes
         self._cycles = max(1, min(fitting, int(_MESSAGE_S / self._cycle_s)))
         self._buffer_bytes = _counted_bytes(chain_bytes) + self._cycles * cycle_bytes
 

@@ -72,9 +72,4 @@ class Clocked:
         return f"the clock must be from {MIN_SPEED_HZ:,} to {self.max_speed_hz:,} Hz"
 
 
-@dataclass(frozen=True)
-class ShiftRegister(Clocked):
-    """Clocked on/off outputs, latched by the rise of chip select."""
-
-
 Signal = SingleWire | Clocked

@@ -3,7 +3,7 @@
 import time
 from typing import Protocol
 
-from bridge.outputs.waveform import Message
+from bridge.outputs.waveform import Message, transfers_of
 
 PREVIEW = "preview"
 
@@ -25,8 +25,7 @@ class PreviewSink:
         pass
 
     def write(self, message: Message, speed_hz: int) -> None:
-        transfers = [(message, speed_hz)] if isinstance(message, bytes) else message
-        time.sleep(sum(len(data) * 8 / hz for data, hz in transfers))
+        time.sleep(sum(len(data) * 8 / hz for data, hz in transfers_of(message, speed_hz)))
 
     def close(self) -> None:
         pass

@@ -20,6 +20,10 @@ class Transfer(NamedTuple):
 Message = bytes | tuple[Transfer, ...]
 
 
+def transfers_of(message: Message, speed_hz: int) -> tuple[Transfer, ...]:
+    return (Transfer(message, speed_hz),) if isinstance(message, bytes) else message
+
+
 class Encoder:
     """Clocked chips take their bytes as they are. Subclasses serve the other signals."""
 

@@ -24,7 +24,7 @@ def multicast_group(universe: int, ipv6: bool = False) -> str:
 def parse(data: bytes) -> Dmx | Sync | None:
     """None for a sound packet that needs no action. Raises MalformedError.
 
-    The three layer lengths are not checked: senders get them wrong, and the slot count says all that matters.
+    The three layer lengths are not checked: the slot count says all that matters.
     """
     if len(data) < _DATA.size or data[21] != _ROOT_DATA:
         return _parse_other(data)

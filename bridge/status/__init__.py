@@ -1,1 +1,1 @@
-"""What a running bridge says about itself: state, hints, the JSON report and metrics."""
+"""What a running bridge says about itself: state, hints, the log and the JSON report."""

@@ -35,16 +35,21 @@ def describe(source: Source) -> str:
 def hints(state: State, now: float) -> list[Hint]:
     """The gravest first."""
     found = [Hint("error", f'Output "{name}" is down. {fault}') for name, fault in state.faults(now).items()]
-    if state.reload_error:
-        found.append(Hint("error", f"The reload failed, and the last good mapping still runs.\n{state.reload_error}"))
-    if state.restart_needed:
-        found.append(Hint("warning", f"Restart ledbridge to apply {', '.join(state.restart_needed)}."))
+    found += reload_hints(state)
     found += [Hint("warning", text) for text in state.host_warnings]
     found += network_hints(state, now)
     for chain in state.node.chains:
         found += _output_hints(state, chain)
     found += [Hint("info", str(warning)) for warning in state.node.mapping.warnings[:10]]
     return sorted(found, key=lambda hint: ("error", "warning", "info").index(hint.level))
+
+
+def reload_hints(state: State) -> Iterator[Hint]:
+    """A failure comes first."""
+    if state.reload_error:
+        yield Hint("error", f"The reload failed, and the last good mapping still runs.\n{state.reload_error}")
+    if state.restart_needed:
+        yield Hint("warning", f"Restart ledbridge to apply {', '.join(state.restart_needed)}.")
 
 
 def network_hints(state: State, now: float) -> Iterator[Hint]:

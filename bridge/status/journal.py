@@ -4,7 +4,7 @@ import logging
 
 from bridge import __version__
 from bridge.mapping.problems import MAX_SHOWN
-from bridge.status.hints import describe, network_hints, wire_numbers
+from bridge.status.hints import describe, network_hints, reload_hints, wire_numbers
 from bridge.status.state import State
 from bridge.text import counted
 
@@ -37,11 +37,11 @@ class Journal:
     def reloaded(self) -> None:
         state = self._state
         if state.reload_error:
-            log.error("The reload failed, and the last good mapping still runs.\n%s", state.reload_error)
+            log.error("%s", next(reload_hints(state)).text)
             return
         log.info("Reloaded %s", state.node.mapping.path)
-        if state.restart_needed:
-            log.warning("Restart ledbridge to apply %s.", ", ".join(state.restart_needed))
+        for hint in reload_hints(state):
+            log.warning("%s", hint.text)
 
     def sources(self) -> None:
         news = self._state.node.receiver.roll.news
